@@ -1,0 +1,15 @@
+"""Earth models, positions on the Earth and travel times."""
+
+from faultbook.earth.geodesy import distance_azimuth, from_local, to_local
+from faultbook.earth.layers import LayeredModel, layered_model
+from faultbook.earth.traveltimes import TravelTimes, travel_times
+
+__all__ = [
+    "LayeredModel",
+    "TravelTimes",
+    "distance_azimuth",
+    "from_local",
+    "layered_model",
+    "to_local",
+    "travel_times",
+]

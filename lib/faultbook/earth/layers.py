@@ -1,0 +1,116 @@
+"""Flat layered models: built in, read from a table, or given as columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from faultbook.earth.traveltimes import MAX_DEPTH, RADIAL_MODELS, profile, radial_model
+from faultbook.errors import InputError, unknown
+from faultbook.tables import read_table
+
+_REQUIRED = ("thickness_km", "vp_km_s", "vs_km_s", "density_g_cm3")
+_DEFAULT_Q = {"qp": 1350.0, "qs": 600.0}
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredModel:
+    """Layers from the top down, in SI units. The last is a half-space, and the first is water if its `vs` is 0."""
+
+    thickness: np.ndarray
+    vp: np.ndarray
+    vs: np.ndarray
+    density: np.ndarray
+    qp: np.ndarray
+    qs: np.ndarray
+
+    @property
+    def tops(self) -> np.ndarray:
+        """Depth of the top of each layer."""
+        return np.concatenate([[0.0], np.cumsum(self.thickness[:-1])])
+
+    @property
+    def water_depth(self) -> float:
+        return float(self.thickness[0]) if self.vs[0] == 0 else 0.0
+
+    def layer_at(self, depth: ArrayLike) -> np.ndarray:
+        """Index of the layer at each depth; an interface belongs to the layer below it."""
+        return np.maximum(np.searchsorted(self.tops, np.asarray(depth) + 1e-6) - 1, 0)
+
+    def rigidity(self, depth: ArrayLike) -> np.ndarray:
+        return (self.density * self.vs**2)[self.layer_at(depth)]
+
+    def require_rock(self, depth: ArrayLike, what: str) -> None:
+        """Refuse depths at or above the ground or the sea floor."""
+        shallowest = float(np.min(depth))
+        if shallowest <= self.water_depth:
+            place = f"in the {self.water_depth / 1e3:g} km of water" if self.water_depth else "at or above the surface"
+            raise InputError(f"{what} is {shallowest / 1e3:.2f} km deep, which is {place} of the model.")
+
+    def table(self) -> pd.DataFrame:
+        """The model in the columns and units that `layered_model` reads."""
+        scaled = (column / 1e3 for column in (self.thickness, self.vp, self.vs, self.density))
+        return pd.DataFrame({**dict(zip(_REQUIRED, scaled, strict=True)), "qp": self.qp, "qs": self.qs})
+
+
+ModelSpec = str | Path | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame | LayeredModel
+
+
+def layered_model(model: ModelSpec, down_to_km: float = 0.0) -> LayeredModel:
+    """A model from a built-in name, a table file, a mapping of columns or a list of rows.
+
+    The columns are thickness_km, vp_km_s, vs_km_s, density_g_cm3 and, optionally, qp and qs. A built-in model keeps
+    its crust, and its mantle in layers down to `down_to_km`.
+    """
+    if isinstance(model, LayeredModel):
+        return model
+    if isinstance(model, str) and model.lower() in RADIAL_MODELS:
+        return _built_in(model.lower(), 1e3 * down_to_km)
+    if isinstance(model, str | Path):
+        path = Path(model).expanduser()
+        if not path.exists() and not path.suffix and len(path.parts) == 1:
+            raise unknown("model (no such file either)", model, RADIAL_MODELS)
+        return _checked(read_table(path, _REQUIRED, tuple(_DEFAULT_Q)), str(model))
+    try:
+        columns = {str(name): column.to_numpy(float) for name, column in pd.DataFrame(model).items()}
+    except (ValueError, TypeError):
+        raise InputError(f"model must hold equally long columns of numbers: {', '.join(_REQUIRED)}.") from None
+    for name in columns:
+        if name not in (*_REQUIRED, *_DEFAULT_Q):
+            raise unknown("model column", name, (*_REQUIRED, *_DEFAULT_Q))
+    if missing := [name for name in _REQUIRED if name not in columns]:
+        raise InputError(f"model has no column {', '.join(missing)}.")
+    return _checked(columns, "model")
+
+
+def _built_in(name: str, down_to: float) -> LayeredModel:
+    speeds = radial_model(name).s_mod.v_mod
+    jumps = 1e3 * speeds.get_discontinuity_depths()
+    tops = np.union1d(jumps[jumps < MAX_DEPTH], np.arange(80e3, MAX_DEPTH, 40e3))
+    tops = tops[tops <= max(down_to, 1e3 * speeds.moho_depth)]
+    thickness = np.append(np.diff(tops), 0.0)
+    return LayeredModel(thickness, *profile(name, tops + np.append(thickness[:-1] / 2, 5e3)))
+
+
+def _checked(columns: dict[str, np.ndarray], label: str) -> LayeredModel:
+    thickness, vp, vs, density = (columns[name] for name in _REQUIRED)
+    qp, qs = (columns.get(name, np.full(vp.size, default)) for name, default in _DEFAULT_Q.items())
+    above_half_space, first = np.arange(vp.size) < vp.size - 1, np.arange(vp.size) == 0
+    rules = (
+        (~above_half_space | ((thickness > 0) & (thickness < 3000)), "thickness_km", "between 0 and 3000"),
+        ((vp > 0.2) & (vp < 15), "vp_km_s", "between 0.2 and 15"),
+        ((vs > 0) | ((vs == 0) & first & above_half_space), "vs_km_s", "above 0 (only the top layer may be water)"),
+        (vs < vp * np.sqrt(0.75), "vs_km_s", "below 0.87 times vp_km_s"),
+        ((density > 0.5) & (density < 7), "density_g_cm3", "between 0.5 and 7"),
+        (qp > 0, "qp", "above 0"),
+        ((qs > 0) | (vs == 0), "qs", "above 0"),
+    )
+    for passed, name, rule in rules:
+        if not passed.all():
+            row = int(np.argmin(passed))
+            raise InputError(f"{label}, layer {row + 1}: {name} is {columns[name][row]:g} but must be {rule}.")
+    return LayeredModel(1e3 * np.where(above_half_space, thickness, 0), 1e3 * vp, 1e3 * vs, 1e3 * density, qp, qs)

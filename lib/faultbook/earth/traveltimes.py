@@ -1,0 +1,126 @@
+"""Travel-time tables built on TauP, with the ray quantities that amplitudes need."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from obspy.taup import TauPyModel
+from obspy.taup.seismic_phase import SeismicPhase
+from obspy.taup.tau_model import TauModel
+from scipy.interpolate import CubicHermiteSpline
+
+from faultbook.earth.geodesy import RADIUS
+from faultbook.errors import InputError, unknown
+
+RADIAL_MODELS = ("iasp91", "ak135", "prem")
+MAX_DEPTH = 800e3
+
+# "P" and "S" mean the first arrival: upgoing, turning or diffracted.
+_BRANCHES = {"P": ("p", "P", "Pdiff"), "S": ("s", "S", "Sdiff")}
+_DISTANCES = np.linspace(0, 180, 3601)
+
+# Mantle attenuation of PREM (Dziewonski and Anderson 1981): shear Q down to each depth, and bulk Q.
+_Q_DEPTHS, _Q_SHEAR, _Q_BULK = (80e3, 220e3, 670e3), np.array([600.0, 80.0, 143.0, 312.0]), 57823.0
+
+
+@lru_cache
+def radial_model(name: str) -> TauModel:
+    """One of TauP's models, by name."""
+    if name not in RADIAL_MODELS:
+        raise unknown("Earth model", name, RADIAL_MODELS)
+    return TauPyModel(name).model
+
+
+def profile(name: str, depth: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Vp, Vs, density, Qp and Qs at depths in the crust and mantle of a radial model. Q is always PREM's."""
+    layers = radial_model(name).s_mod.v_mod
+    vp, vs, density = (1e3 * layers.evaluate_below(depth / 1e3, key) for key in "psr")
+    qs = _Q_SHEAR[np.searchsorted(_Q_DEPTHS, depth)]
+    shear_share = 4 / 3 * (vs / vp) ** 2
+    return vp, vs, density, 1 / (shear_share / qs + (1 - shear_share) / _Q_BULK), qs
+
+
+@dataclass(frozen=True, eq=False)
+class TravelTimes:
+    """The earliest arrival of one phase from one depth, against distance in degrees."""
+
+    phase: str
+    depth: float
+    model: str
+    _time: np.ndarray
+    _ray_parameter: np.ndarray
+
+    def time(self, distance: ArrayLike) -> np.ndarray:
+        """Seconds after the origin."""
+        return self._look_up(self._time, distance)
+
+    def ray_parameter(self, distance: ArrayLike) -> np.ndarray:
+        """dT/d(distance), in seconds per radian."""
+        return self._look_up(self._ray_parameter, distance)
+
+    def curvature(self, distance: float) -> float:
+        """d(ray parameter)/d(distance) in seconds per radian squared, smoothed over a few degrees.
+
+        A tabulated model has kinks that waves of finite length do not feel, so this is the slope of a locally
+        weighted line. It leaves out the upper-mantle triplications, nearer than 28 degrees.
+        """
+        usable = (min(28.0, distance) <= _DISTANCES) & np.isfinite(self._time)
+        offset = _DISTANCES[usable] - distance
+        weight = np.exp(-0.25 * (offset / 2.5) ** 2)
+        return float(np.polyfit(np.radians(offset), self._ray_parameter[usable], 1, w=weight)[0])
+
+    def t_star(self, distance: float) -> float:
+        """Travel time over Q, summed along a ray of direct P or S that turns in the mantle."""
+        if self.phase not in _BRANCHES:
+            raise InputError(f"t* is known for P and S, not for {self.phase}.")
+        edges, speed, quality = _shells(self.model, self.phase)
+        closest = float(self.ray_parameter(distance)) * speed
+        upper, lower = (np.sqrt(np.maximum(radius**2 - closest**2, 0)) for radius in (edges[:-1], edges[1:]))
+        reached = np.cumsum(upper == 0) == 0
+        crossings = 1 + (RADIUS - edges[1:] > self.depth)
+        return float(np.sum(reached * crossings * (upper - lower) / (speed * quality)))
+
+    def _look_up(self, table: np.ndarray, distance: ArrayLike) -> np.ndarray:
+        distance = np.asarray(distance, float)
+        values = np.interp(distance, _DISTANCES, table)
+        if np.isnan(values).any():
+            covered = _DISTANCES[np.isfinite(table)]
+            raise InputError(
+                f"{self.model} has no {self.phase} at {distance[np.isnan(values)].flat[0]:.1f} degrees from a source "
+                f"{self.depth / 1e3:g} km deep; it runs from {covered[0]:.1f} to {covered[-1]:.1f} degrees."
+            )
+        return values
+
+
+@lru_cache
+def _shells(model: str, phase: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    edges = np.arange(0, 2880e3, 1e3)
+    vp, vs, _, qp, qs = profile(model, edges[:-1] + 500)
+    return (RADIUS - edges, vp, qp) if phase == "P" else (RADIUS - edges, vs, qs)
+
+
+@lru_cache(maxsize=256)
+def travel_times(phase: str, depth: float, model: str = "iasp91") -> TravelTimes:
+    """The table for a TauP phase name and a source depth in metres."""
+    if not 0 <= depth <= MAX_DEPTH:
+        raise InputError(f"A source {depth / 1e3:g} km deep is outside the tables, which cover 0 to 800 km.")
+    corrected = radial_model(model).depth_correct(depth / 1e3)
+    grid = np.radians(_DISTANCES)
+    time, slope = np.full(grid.size, np.inf), np.full(grid.size, np.nan)
+    for name in _BRANCHES.get(phase, (phase,)):
+        try:
+            rays = SeismicPhase(name, corrected)
+        except ValueError:
+            raise InputError(f"TauP knows no phase '{phase}'.") from None
+        for first in range(len(rays.dist) - 1):
+            pair = first + np.argsort(rays.dist[first : first + 2])
+            inside = np.arange(*np.searchsorted(grid, rays.dist[pair]))
+            if inside.size:
+                curve = CubicHermiteSpline(rays.dist[pair], rays.time[pair], rays.ray_param[pair])
+                inside = inside[curve(grid[inside]) < time[inside]]
+                time[inside] = curve(grid[inside])
+                slope[inside] = np.interp(grid[inside], rays.dist[pair], rays.ray_param[pair])
+    if np.isinf(time).all():
+        raise InputError(f"{model} has no {phase} from a source {depth / 1e3:g} km deep.")
+    return TravelTimes(phase, depth, model, np.where(np.isinf(time), np.nan, time), slope)

@@ -1,0 +1,102 @@
+"""A plane wave that rises into a stack of layers, by propagator matrices (Haskell 1960, 1962).
+
+This one problem serves both ends of a teleseismic ray. At the receiver it gives the motion of the ground. At the
+source, by reciprocity, its strain at a depth gives what a moment tensor there sends down the ray, with every depth
+phase and reverberation (Bouchon 1976).
+
+Here x points the way the wave travels and z down, and fields vary as exp(i omega (t - p x)). A state is displacement
+followed by traction over -i omega: (ux, uz, txz, tzz) for P-SV and (uy, tyz) for SH.
+"""
+
+import numpy as np
+
+from faultbook.earth.layers import LayeredModel
+from faultbook.errors import InputError
+
+
+class PlaneWave:
+    """The field of a "P" or "SH" wave of unit amplitude in the half-space.
+
+    Time zero is when the direct wave passes `reference_depth`. `slowness` is horizontal, in s/m.
+    """
+
+    def __init__(
+        self, model: LayeredModel, wave: str, slowness: float, omega: np.ndarray, reference_depth: float = 0.0
+    ) -> None:
+        self.model, self.wave, self.slowness, self.omega = model, wave, slowness, omega
+        speed = model.vp if wave == "P" else model.vs
+        if slowness * speed.max() >= 1:
+            raise InputError(
+                f"A {wave} ray of slowness {1e3 * slowness:.4f} s/km cannot cross the model's layer of "
+                f"{speed.max() / 1e3:g} km/s."
+            )
+        self.first = int(model.water_depth > 0)
+        self.modes = {layer: self._modes(layer) for layer in range(self.first, speed.size)}
+
+        # Carry each solution that is free at the top down to the half-space, and there keep the mix of them in
+        # which the incident wave is the only one that rises.
+        states = [self._free_at_top()]
+        for layer in range(self.first, speed.size - 1):
+            states.append(self._descend(states[-1], layer, model.thickness[layer]))
+        free = states[0].shape[-1]
+        rising = (np.linalg.inv(self.modes[speed.size - 1][0]) @ states[-1])[:, :free]
+        mix = np.linalg.inv(rising)[:, :, :1]
+
+        solid = slice(self.first, None)
+        vertical = np.sqrt(speed[solid] ** -2.0 - slowness**2)
+        tops = model.tops[solid]
+        crossed = np.diff(np.minimum(np.append(tops, np.inf), max(reference_depth, tops[0])))
+        lead = vertical @ (model.thickness[solid] - crossed)
+        self.states = [state @ mix * np.exp(1j * omega * lead)[:, None, None] for state in states]
+
+    def ground_motion(self) -> np.ndarray:
+        """Displacement at the top of the rock: upward for P, transverse for SH."""
+        return -self.states[0][:, 1, 0] if self.wave == "P" else self.states[0][:, 0, 0]
+
+    def radiation(self, depth: float) -> np.ndarray:
+        """What each tensor element at `depth` sends down the ray, before spreading, in m2/(N m).
+
+        With r towards the station, t transverse and z down, the rows go with Mrr, Mzz and Mrz for P, and with Mrt
+        and Mzt for SH.
+        """
+        model, p = self.model, self.slowness
+        layer = int(model.layer_at(depth))
+        state = self._descend(self.states[layer - self.first], layer, depth - model.tops[layer])[:, :, 0].T
+        shear, modulus = model.density[layer] * model.vs[layer] ** 2, model.density[layer] * model.vp[layer] ** 2
+        if self.wave == "P":
+            ux, _, txz, tzz = state
+            strain, speed = [p * ux, (tzz - (modulus - 2 * shear) * p * ux) / modulus, -txz / shear], model.vp[-1]
+        else:
+            uy, tyz = state
+            strain, speed = [p * uy, -tyz / shear], model.vs[-1]
+        return np.array(strain) / (4 * np.pi * model.density[-1] * speed**2)
+
+    def _modes(self, layer: int) -> tuple[np.ndarray, np.ndarray]:
+        """The states of a layer's unit plane waves as columns, rising ones first, and their vertical slownesses."""
+        vp, vs, density, p = self.model.vp[layer], self.model.vs[layer], self.model.density[layer], self.slowness
+        shear, qs = density * vs**2, np.sqrt(vs**-2 - p**2)
+        if self.wave == "SH":
+            q = np.array([-qs, qs])
+            return np.array([np.ones(2), shear * q]), q
+        qp = np.sqrt(vp**-2 - p**2)
+        q = np.array([-qp, -qs, qp, qs])
+        ux = np.array([vp * p, -vs * qs, vp * p, vs * qs])
+        uz = np.array([-vp * qp, -vs * p, vp * qp, -vs * p])
+        tzz = (density * vp**2 - 2 * shear) * (p * ux + q * uz) + 2 * shear * q * uz
+        return np.array([ux, uz, shear * (q * ux + p * uz), tzz]), q
+
+    def _descend(self, state: np.ndarray, layer: int, distance: float) -> np.ndarray:
+        modes, q = self.modes[layer]
+        return modes @ (np.exp(-1j * distance * np.outer(self.omega, q))[:, :, None] * (np.linalg.inv(modes) @ state))
+
+    def _free_at_top(self) -> np.ndarray:
+        """Independent states at the top of the rock, under air or under water with a free surface."""
+        if self.wave == "SH":
+            return np.tile(np.array([[1.0 + 0j], [0.0]]), (self.omega.size, 1, 1))
+        q = np.sqrt(self.model.vp[0] ** -2 - self.slowness**2)
+        phase = self.omega * q * self.model.water_depth
+        state = np.zeros((self.omega.size, 4, 2), complex)
+        state[:, 0, 0] = 1
+        state[:, 1, 1] = np.cos(phase)
+        state[:, 3, 1] = -1j * self.model.density[0] / q * np.sin(phase)
+        return state

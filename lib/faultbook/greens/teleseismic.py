@@ -1,0 +1,93 @@
+"""Teleseismic P and SH by ray theory between two layered crusts, after Kikuchi and Kanamori (1991)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from faultbook.earth.geodesy import RADIUS, distance_azimuth
+from faultbook.earth.layers import LayeredModel, layered_model
+from faultbook.earth.traveltimes import TravelTimes, travel_times
+from faultbook.errors import InputError, unknown
+from faultbook.greens.interface import Receiver
+from faultbook.greens.planewave import PlaneWave
+from faultbook.kernels.spectra import combine
+from faultbook.source.origin import Origin
+from faultbook.source.points import PointSources
+
+_RAYS = {"P": "P", "SH": "S"}
+_VALID_DEGREES = (28.0, 96.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Teleseismic:
+    """Vertical P and transverse SH at 30 to 95 degrees, for sources near `origin`.
+
+    `model` is the structure at the source and `receiver_model` that under every station. `earth` gives travel times
+    and spreading. All attenuation is in t*, which is summed along each ray unless `t_star_s` gives it for the phase.
+    Sources share the ray parameter of the hypocentre, and have their own azimuth and travel time.
+    """
+
+    origin: Origin
+    model: LayeredModel
+    receiver_model: LayeredModel = field(default_factory=lambda: layered_model("iasp91"))
+    earth: str = "iasp91"
+    t_star_s: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.model.require_rock(self.origin.depth + 1e-3, "The hypocentre")
+        for phase, t_star in self.t_star_s.items():
+            if phase not in _RAYS:
+                raise unknown("phase in t_star_s", phase, _RAYS)
+            if not t_star >= 0:
+                raise InputError(f"t* of {phase} must be zero or more, not {t_star:g}.")
+
+    def spectra(self, sources: PointSources, receiver: Receiver, df: float, count: int) -> np.ndarray:
+        """See `Greens.spectra`."""
+        phase = receiver.phase
+        if phase not in _RAYS:
+            raise unknown("teleseismic phase", phase, _RAYS)
+        self.model.require_rock(sources.depth, "The shallowest source")
+        distance = float(self.origin.distance_azimuth(receiver.latitude, receiver.longitude)[0])
+        if not _VALID_DEGREES[0] <= distance <= _VALID_DEGREES[1]:
+            raise InputError(f"Teleseismic Green's functions hold at 30 to 95 degrees, not at {distance:.1f}.")
+
+        table = travel_times(_RAYS[phase], self.origin.depth, self.earth)
+        omega = 2 * np.pi * df * np.arange(count)
+        ray = float(table.ray_parameter(distance))
+        near = PlaneWave(self.model, phase, ray / (RADIUS - self.origin.depth), omega, self.origin.depth)
+        far = PlaneWave(self.receiver_model, phase, ray / RADIUS, omega)
+        t_star = self.t_star_s[phase] if phase in self.t_star_s else table.t_star(distance)
+        path = self._spreading(table, distance) * attenuation(omega, t_star) * far.ground_motion()
+
+        depths, row = np.unique(sources.depth, return_inverse=True)
+        shared = np.array([near.radiation(depth) * path for depth in depths])
+        distances, azimuths = distance_azimuth(
+            sources.latitude, sources.longitude, receiver.latitude, receiver.longitude
+        )
+        weights = ray_elements(sources.tensors, azimuths, phase)
+        return combine(shared, row, weights, table.time(distances), 2 * np.pi * df)
+
+    def _spreading(self, table: TravelTimes, distance: float) -> float:
+        """g/a of Kanamori and Stewart (1976), from the source's half-space to the receiver's, in 1/m."""
+        near, far = ((m.vp if table.phase == "P" else m.vs)[-1] for m in (self.model, self.receiver_model))
+        ray, radius = float(table.ray_parameter(distance)), RADIUS - self.origin.depth
+        sin_near, sin_far = ray * near / radius, ray * far / RADIUS
+        opening = abs(table.curvature(distance)) * near / (radius * np.sqrt(1 - sin_near**2))
+        impedance = self.model.density[-1] * near / (self.receiver_model.density[-1] * far)
+        tube = sin_near * opening / (np.sin(np.radians(distance)) * np.sqrt(1 - sin_far**2))
+        return float(np.sqrt(impedance * tube) / RADIUS)
+
+
+def attenuation(omega: np.ndarray, t_star: float) -> np.ndarray:
+    """The causal operator of a constant Q, with no delay at 1 Hz, where travel-time tables hold."""
+    cycles = np.where(omega > 0, omega / (2 * np.pi), 1.0)
+    return np.exp(omega * t_star * (1j * np.log(cycles) / np.pi - 0.5))
+
+
+def ray_elements(tensors: np.ndarray, azimuth: np.ndarray, phase: str) -> np.ndarray:
+    """The elements of each point's tensors that `PlaneWave.radiation` weighs, for a ray leaving at `azimuth`."""
+    cos, sin, zero = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth)), np.zeros(len(azimuth))
+    r, t, z = np.stack([cos, sin, zero], -1), np.stack([-sin, cos, zero], -1), np.stack([zero, zero, zero + 1], -1)
+    pairs = ((r, r), (z, z), (r, z)) if phase == "P" else ((r, t), (z, t))
+    return np.stack([np.einsum("ni,nmij,nj->nm", a, tensors, b) for a, b in pairs], axis=-1)

@@ -1,0 +1,120 @@
+"""A rectangular fault plane divided into cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from faultbook.earth.geodesy import turn
+from faultbook.earth.layers import LayeredModel
+from faultbook.errors import InputError, require_positive
+from faultbook.source.mechanism import moment_tensor
+from faultbook.source.origin import Origin
+from faultbook.source.points import PointSources
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """A plane through the hypocentre. Arrays over cells run along strike first, then down dip.
+
+    The cell edges are in metres from the hypocentre: `along_edges` in the strike direction, `down_edges` down dip.
+    """
+
+    origin: Origin
+    strike: float
+    dip: float
+    along_edges: np.ndarray
+    down_edges: np.ndarray
+
+    @classmethod
+    def plane(
+        cls,
+        origin: Origin,
+        strike: float,
+        dip: float,
+        *,
+        along_km: Sequence[float],
+        width_km: float,
+        cell_km: float,
+        top_km: float | None = None,
+        ceiling_km: float = 0.0,
+    ) -> "Fault":
+        """The plane between two distances along strike, in cells as near to `cell_km` square as divide it.
+
+        Its upper edge is at the depth `top_km`. Without that it is centred on the hypocentre, and then slid down
+        dip as far as keeps it below `ceiling_km`.
+        """
+        require_positive(width_km=width_km, cell_km=cell_km)
+        if len(along_km) != 2 or not along_km[0] <= 0 <= along_km[1] or along_km[0] == along_km[1]:
+            raise InputError(f"along_km must run from behind the hypocentre (0) to ahead of it, not {list(along_km)}.")
+        if not 0 < dip <= 90:
+            raise InputError(f"dip must be above 0 and up to 90 degrees, not {dip:g}.")
+        if top_km is not None and top_km < ceiling_km:
+            raise InputError(f"The fault's top, {top_km:g} km deep, is above the ground at {ceiling_km:g} km.")
+        sine = np.sin(np.radians(dip))
+        above = (origin.depth_km - (ceiling_km if top_km is None else top_km)) / sine
+        if top_km is None:
+            above = min(above, width_km / 2)
+        if not 0 <= above <= width_km:
+            top = ceiling_km if top_km is None else top_km
+            raise InputError(
+                f"The hypocentre, {origin.depth_km:g} km deep, is off a fault that reaches from {top:g} to "
+                f"{top + width_km * sine:.1f} km."
+            )
+
+        def edges(start: float, stop: float) -> np.ndarray:
+            return 1e3 * np.linspace(start, stop, max(1, round((stop - start) / cell_km)) + 1)
+
+        return cls(origin, strike, dip, edges(*along_km), edges(-above, width_km - above))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Cells down dip, and along strike."""
+        return self.down_edges.size - 1, self.along_edges.size - 1
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    @property
+    def cell_length(self) -> float:
+        return float(self.along_edges[1] - self.along_edges[0])
+
+    @property
+    def cell_width(self) -> float:
+        return float(self.down_edges[1] - self.down_edges[0])
+
+    @property
+    def cell_area(self) -> float:
+        return self.cell_length * self.cell_width
+
+    @property
+    def along(self) -> np.ndarray:
+        """Distance of each cell's centre from the hypocentre, along strike."""
+        return np.tile(self.along_edges[:-1] + self.cell_length / 2, self.shape[0])
+
+    @property
+    def down(self) -> np.ndarray:
+        """Distance of each cell's centre from the hypocentre, down dip."""
+        return np.repeat(self.down_edges[:-1] + self.cell_width / 2, self.shape[1])
+
+    @property
+    def depth(self) -> np.ndarray:
+        return self.locate(self.along, self.down)[2]
+
+    def locate(self, along: ArrayLike, down: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Latitude, longitude and depth of points on the plane."""
+        dip, down = np.radians(self.dip), np.asarray(down)
+        latitude, longitude = self.origin.from_local(*turn(along, down * np.cos(dip), self.strike))
+        return latitude, longitude, self.origin.depth + down * np.sin(dip)
+
+    def rigidity(self, model: LayeredModel) -> np.ndarray:
+        """Rigidity at the centre of each cell."""
+        model.require_rock(self.depth, "The shallowest subfault")
+        return model.rigidity(self.depth)
+
+    def sources(self, rakes: Sequence[float], rigidity: np.ndarray) -> PointSources:
+        """A point at the centre of each cell, with the tensor of one metre of slip at each rake."""
+        tensors = np.multiply.outer(rigidity * self.cell_area, moment_tensor(self.strike, self.dip, rakes))
+        return PointSources(*self.locate(self.along, self.down), tensors)

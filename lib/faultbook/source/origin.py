@@ -1,0 +1,80 @@
+"""Where and when an earthquake began."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from obspy import UTCDateTime
+
+from faultbook.earth.geodesy import distance_azimuth, from_local, to_local, wrap
+from faultbook.errors import InputError, unknown
+
+_LIMITS = {"latitude": (-90, 90), "longitude": (-180, 360), "depth_km": (0, 800)}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A hypocentre and its time. Depth is below sea level."""
+
+    time: UTCDateTime
+    latitude: float
+    longitude: float
+    depth_km: float
+
+    @classmethod
+    def of(cls, given: "Origin | Mapping[str, Any]") -> "Origin":
+        """A checked origin from `{time, latitude, longitude, depth_km}`. A time with no zone is UTC."""
+        if isinstance(given, Origin):
+            return given
+        keys = ("time", *_LIMITS)
+        if not isinstance(given, Mapping):
+            raise InputError(f"origin must be a mapping of {', '.join(keys)}, not {given!r}.")
+        for key in given:
+            if key not in keys:
+                raise unknown("origin key", key, keys)
+        if missing := [key for key in keys if given.get(key) is None]:
+            raise InputError(f"origin has no {', '.join(missing)}.")
+        latitude, longitude, depth_km = (_number(key, given[key]) for key in _LIMITS)
+        return cls(_time(given["time"]), latitude, longitude if longitude <= 180 else float(wrap(longitude)), depth_km)
+
+    @property
+    def depth(self) -> float:
+        return 1e3 * self.depth_km
+
+    def distance_azimuth(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Degrees from the epicentre, and azimuth at it."""
+        return distance_azimuth(self.latitude, self.longitude, latitude, longitude)
+
+    def to_local(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Metres north and east of the epicentre."""
+        return to_local(self.latitude, self.longitude, latitude, longitude)
+
+    def from_local(self, north: ArrayLike, east: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """Latitude and longitude of points given in metres from the epicentre."""
+        return from_local(self.latitude, self.longitude, north, east)
+
+
+def _number(key: str, value: Any) -> float:
+    low, high = _LIMITS[key]
+    try:
+        if not isinstance(value, bool) and low <= float(value) <= high:
+            return float(value)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"origin {key} must be a number from {low} to {high}, not {value!r}.")
+
+
+def _time(value: Any) -> UTCDateTime:
+    if isinstance(value, datetime | UTCDateTime):
+        return UTCDateTime(value)
+    # A bare date would pass for midnight, and a day-first date for another month.
+    text = str(value).strip().removesuffix("UTC").strip()
+    if ":" in text and text[:4].isdigit():
+        try:
+            return UTCDateTime(datetime.fromisoformat(text.replace("/", "-")))
+        except ValueError:
+            pass
+    raise InputError(f"origin time must be a date and time like 2018-09-28T10:02:45.25, not '{value}'.")

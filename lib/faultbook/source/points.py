@@ -1,0 +1,18 @@
+"""Point sources: what every Green's function takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class PointSources:
+    """Positions, each with one or more moment tensors.
+
+    `tensors` has axes point, tensor, 3, 3, in N m and north, east, down. `depth` is in metres.
+    """
+
+    latitude: np.ndarray
+    longitude: np.ndarray
+    depth: np.ndarray
+    tensors: np.ndarray

@@ -1,0 +1,30 @@
+"""What a magnitude leads one to expect. These set default grids and windows, never a result."""
+
+from faultbook.errors import InputError
+from faultbook.source.mechanism import moment_of
+
+# Blaser et al. (2010), BSSA 100, 2914: intercept and slope of log10(km) against Mw, for length and for width.
+_SIZE = {
+    "reverse": ((-2.37, 0.57), (-1.86, 0.46)),
+    "normal": ((-1.91, 0.52), (-1.20, 0.36)),
+    "strike-slip": ((-2.69, 0.64), (-1.12, 0.33)),
+}
+
+
+def _require_magnitude(magnitude: float) -> None:
+    if not 4 <= magnitude <= 10:
+        raise InputError(f"magnitude must be a moment magnitude from 4 to 10, not {magnitude:g}.")
+
+
+def typical_size(magnitude: float, rake: float = 0.0) -> tuple[float, float]:
+    """Rupture length and width in metres, for a rake from -180 to 180 degrees."""
+    _require_magnitude(magnitude)
+    style = "reverse" if 45 <= rake <= 135 else "normal" if -135 <= rake <= -45 else "strike-slip"
+    length, width = (1e3 * 10 ** (intercept + slope * magnitude) for intercept, slope in _SIZE[style])
+    return length, width
+
+
+def typical_duration(magnitude: float) -> float:
+    """Seconds: twice the half duration of the Global CMT catalogue (Ekström et al. 2012)."""
+    _require_magnitude(magnitude)
+    return 2 * 1.05e-8 * (1e7 * moment_of(magnitude)) ** (1 / 3)

@@ -1,0 +1,76 @@
+"""Text files as people save them: any common encoding, line end and delimiter."""
+
+import codecs
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from faultbook.errors import InputError, unknown
+
+
+def read_text(path: str | Path) -> str:
+    """The text of a file, with a byte-order mark honoured and every line end made a newline."""
+    try:
+        raw = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = raw.decode("utf-16", errors="replace")
+    else:
+        try:
+            text = raw.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def read_table(path: str | Path, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, np.ndarray]:
+    """The named numeric columns of a table. Title lines above the header, comments and other columns are passed over."""
+    lines = read_text(path).split("\n")
+    wanted = [*required, *optional]
+    header = next((i for i, line in enumerate(lines) if _is_header(line, wanted)), None)
+    if header is None:
+        raise InputError(f"{path} has no header line. Name its columns in a first line: {', '.join(wanted)}.")
+    delimiter = next((mark for mark in ";\t,|" if mark in lines[header]), None)
+    names = [name.lower() for name in _cells(lines[header].lstrip("#% "), delimiter)]
+    for name in wanted:
+        if names.count(name) > 1:
+            raise InputError(f"{path} has two columns named {name}.")
+        if name in required and name not in names:
+            raise InputError(f"{path} has no column {name}. Its header names {', '.join(names)}.")
+    for name in optional:
+        alike = [other for other in names if other not in wanted and re.sub(r"[\W_]", "", other) == name]
+        if alike and name not in names:
+            raise unknown(f"column in {path}:", alike[0], wanted)
+
+    columns: dict[str, list[float]] = {name: [] for name in wanted if name in names}
+    for number, line in enumerate(lines[header + 1 :], start=header + 2):
+        cells = _cells(line.split("#")[0], delimiter)
+        if not any(cells):
+            continue
+        if any(cells[len(names) :]) or len(cells) <= max(names.index(name) for name in columns):
+            raise InputError(f"{path}, line {number}: {len(cells)} values under a header of {len(names)} columns.")
+        for name, column in columns.items():
+            cell = cells[names.index(name)]
+            try:
+                column.append(float(cell.replace(",", ".") if delimiter != "," else cell))
+            except ValueError:
+                raise InputError(f"{path}, line {number}: {name} is '{cell}', which is not a number.") from None
+    if not columns[required[0]]:
+        raise InputError(f"{path} has a header but no rows.")
+    return {name: np.array(column) for name, column in columns.items()}
+
+
+def _is_header(line: str, wanted: Sequence[str]) -> bool:
+    return len(set(re.findall(r"\w+", line.lower())) & set(wanted)) >= 2
+
+
+def _cells(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return line.split()
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
