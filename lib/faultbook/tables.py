@@ -30,7 +30,7 @@ def read_text(path: str | Path) -> str:
 
 
 def read_table(path: str | Path, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, np.ndarray]:
-    """The named numeric columns of a table. Title lines above the header, comments and other columns are passed over."""
+    """The named numeric columns of a table. Title lines, comments and other columns are passed over."""
     lines = read_text(path).split("\n")
     wanted = [*required, *optional]
     header = next((i for i, line in enumerate(lines) if _is_header(line, wanted)), None)

@@ -51,7 +51,7 @@ def from_local(latitude: float, longitude: float, north: ArrayLike, east: ArrayL
     return np.degrees(np.arctan2(z, _SQUASH * np.hypot(x, y))), wrap(longitude + np.degrees(np.arctan2(y, x)))
 
 
-def turn(along: ArrayLike, across: ArrayLike, azimuth: float) -> tuple[np.ndarray, np.ndarray]:
+def turn(along: ArrayLike, across: ArrayLike, azimuth: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """North and east parts of offsets along `azimuth` and to the right of it. A negated azimuth undoes it."""
     cos, sin = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
     along, across = np.asarray(along), np.asarray(across)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -57,7 +57,7 @@ class LayeredModel:
         return pd.DataFrame({**dict(zip(_REQUIRED, scaled, strict=True)), "qp": self.qp, "qs": self.qs})
 
 
-ModelSpec = str | Path | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame | LayeredModel
+ModelSpec: TypeAlias = str | Path | Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame | LayeredModel
 
 
 def layered_model(model: ModelSpec, down_to_km: float = 0.0) -> LayeredModel:

@@ -1,5 +1,6 @@
 """Slip models in the FSP format of SRCMOD (Mai and Thingbaijam 2014), laid out as the USGS writes it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ def write_fsp(
     model: LayeredModel,
     *,
     title: str = "",
-    band_hz: tuple[float, float] = (999.0, 999.0),
+    band_hz: Sequence[float] = (999.0, 999.0),
     windows: tuple[int, float] | None = None,
 ) -> Path:
     """Write one row a subfault, at its centre, and return the path.

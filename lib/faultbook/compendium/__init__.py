@@ -1,0 +1,18 @@
+"""What turns the library into a compendium: studies, twins, runs, claims and the report."""
+
+from faultbook.compendium.run import Run, start_run
+from faultbook.compendium.scenario import perturbed, planted_bursts, planted_slip
+from faultbook.compendium.studies import Study, data_folder, load_study
+from faultbook.compendium.twin import write_twin
+
+__all__ = [
+    "Run",
+    "Study",
+    "data_folder",
+    "load_study",
+    "perturbed",
+    "planted_bursts",
+    "planted_slip",
+    "start_run",
+    "write_twin",
+]

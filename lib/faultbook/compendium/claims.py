@@ -1,0 +1,77 @@
+"""Published claims against measured values."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from faultbook.compendium.parameters import plain
+
+
+def storable(value: Any) -> Any:
+    """A result as it is stored: NaN is null, and floats keep seven digits, which hides the order of summation."""
+    value = plain(value)
+    if isinstance(value, dict):
+        return {key: storable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [storable(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.7g}") + 0.0 if math.isfinite(value) else None
+    return value
+
+
+def judge(
+    published: Mapping[str, Mapping[str, Any]],
+    values: Mapping[str, Any],
+    intervals: Mapping[str, Sequence[float]],
+    evidence: str,
+    planted: Mapping[str, Any],
+) -> list[dict[str, Any]]:
+    """A verdict for each published claim. Synthetic evidence is judged against what was planted.
+
+    A claim that names its own `evidence` keeps it. One with no value, or nothing to judge it by, is untested.
+    """
+    claims = []
+    for id, claim in published.items():
+        kind, value, tolerance = claim.get("evidence", evidence), storable(values.get(id)), claim.get("tolerance")
+        truth = storable(planted.get(id)) if kind == "synthetic" else None
+        target = truth if kind == "synthetic" else claim["published"]
+        if value is None or target is None:
+            verdict = "untested"
+        else:
+            verdict = "agrees" if abs(value - target) <= (tolerance or 0) * (1 + 1e-9) else "differs"
+        claims.append(
+            {
+                "id": id,
+                "published": claim["published"],
+                "planted": truth,
+                "value": value,
+                "interval": storable(intervals.get(id)),
+                "tolerance": tolerance,
+                "evidence": kind,
+                "verdict": verdict,
+                "text": claim["text"],
+                "where": claim["where"],
+                "cause": claim.get("if_differs", {}).get(kind) if verdict == "differs" else None,
+            }
+        )
+    return claims
+
+
+def shown(value: Any) -> str:
+    """A value for a reader."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return " to ".join(map(shown, value))
+    return f"{value:.{3 if abs(value) < 1e3 or abs(value) >= 1e6 else 6}g}" if isinstance(value, float) else str(value)
+
+
+def claims_table(claims: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+    """Claims as text, with a column for planted values only if there are any."""
+    columns = ["id", "published", "planted", "value", "interval", "tolerance", "evidence", "verdict"]
+    table = pd.DataFrame([[shown(claim[name]) for name in columns] for claim in claims], columns=columns)
+    return table if table["planted"].astype(bool).any() else table.drop(columns="planted")

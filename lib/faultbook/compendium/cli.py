@@ -1,0 +1,171 @@
+"""The `faultbook` command."""
+
+import argparse
+import glob
+import shutil
+import signal
+import sys
+import textwrap
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from faultbook import __version__
+from faultbook.compendium import store, studies
+from faultbook.compendium.claims import claims_table
+from faultbook.compendium.parameters import checked, read_yaml
+from faultbook.compendium.report import require_own_report, tally, write_report
+from faultbook.compendium.runner import NotebookError, execute, parameters_of
+from faultbook.errors import InputError, require_positive, unknown
+
+_PATH_PARAMETERS = ("records", "model")
+
+
+class _Job(NamedTuple):
+    notebook: Path
+    name: str
+    parameters: dict[str, Any]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit 0 if everything was computed, whatever the verdicts; 2 for bad input; 1 for any other failure."""
+    arguments = _parser().parse_args(argv)
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return arguments.command(arguments)
+    except (InputError, OSError) as error:
+        print(f"faultbook: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("faultbook: stopped. Earlier runs are as they were.", file=sys.stderr)
+        return 130
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="faultbook", description="Re-run earthquake-source studies and their methods."
+    )
+    parser.add_argument("--version", action="version", version=f"faultbook {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    reproduce = commands.add_parser("reproduce", help="run the papers' notebooks and judge their claims")
+    reproduce.add_argument("studies", nargs="*", metavar="STUDY", help="default: all")
+    reproduce.add_argument("--data", choices=("auto", "recorded", "synthetic"), help="auto takes recorded if present")
+    reproduce.add_argument("--quick", action="store_true", help="reduced sizes")
+    reproduce.add_argument("--jobs", type=int, default=1, metavar="N", help="studies to run at once")
+    run = commands.add_parser("run", help="apply a method to your own earthquake")
+    run.add_argument("method", metavar="METHOD", help="backprojection or finite-fault")
+    run.add_argument("--params", type=Path, required=True, metavar="FILE.yaml", help="the method's parameters")
+    init = commands.add_parser("init", help="copy the notebooks and study files to a folder, to edit")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    figures = commands.add_parser("figures", help="copy the figures of full-size study runs to figures/")
+    for command in (reproduce, run):
+        command.add_argument("-p", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"), help="a parameter")
+    for command in (reproduce, run, figures):
+        command.add_argument("--out", type=Path, default=Path("runs"), metavar="DIR", help="the runs (default: runs)")
+    for command, action in ((reproduce, _reproduce), (run, _run), (init, _init), (figures, _figures)):
+        command.set_defaults(command=action)
+    return parser
+
+
+def _job(notebook: Path, name: str, given: dict[str, Any], out: Path) -> _Job:
+    if "out" in given:
+        raise InputError("Give the output folder as --out, not as a parameter.")
+    values = checked(given, parameters_of(notebook))
+    store.prepare(out / name)
+    require_own_report(out)
+    return _Job(notebook, name, {key: values[key] for key in given} | {"out": str(out)})
+
+
+def _reproduce(arguments: argparse.Namespace) -> int:
+    require_positive(jobs=arguments.jobs)
+    chosen = [studies.load_study(name) for name in dict.fromkeys(arguments.studies or studies.study_names())]
+    accepted = {study.name: parameters_of(study.notebook) for study in chosen}
+    known = list(dict.fromkeys(name for names in accepted.values() for name in names))
+    flags = {"data": arguments.data, "quick": arguments.quick}
+    given = dict(arguments.p) | {name: value for name, value in flags.items() if value}
+    for name in given:
+        if name not in known:
+            raise unknown("parameter", name, known)
+    jobs, notices = [], []
+    for study in chosen:
+        evidence = study.evidence(given.get("data", "auto"))
+        own = {name: value for name, value in given.items() if name in accepted[study.name]}
+        jobs.append(_job(study.notebook, study.name, own, arguments.out))
+        why = "" if given.get("data") == "synthetic" else f", as its records are not in {studies.data_folder()}"
+        taken = f"recorded data from {studies.data_folder()}" if evidence == "recorded" else f"a synthetic twin{why}"
+        notices.append(f"{study.name}: using {taken}")
+    print(*notices, sep="\n", flush=True)
+    return _execute(jobs, arguments.out, arguments.jobs)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    notebook, given = studies.method_notebook(arguments.method), read_yaml(arguments.params)
+    for name in _PATH_PARAMETERS:
+        # A relative path is looked for in the working folder, and then beside the parameter file.
+        if isinstance(text := given.get(name), str) and text and not _matches(text):
+            beside = str(arguments.params.parent / text)
+            given[name] = beside if _matches(beside) else text
+    return _execute([_job(notebook, arguments.method, given | dict(arguments.p), arguments.out)], arguments.out, 1)
+
+
+def _matches(pattern: str) -> bool:
+    return Path(pattern).exists() or bool(glob.glob(pattern, recursive=True))  # noqa: PTH207
+
+
+def _attempt(job: _Job, out: Path) -> dict[str, Any] | Exception:
+    try:
+        return execute(*job, out)
+    except (InputError, NotebookError) as error:
+        return error
+
+
+def _execute(jobs: list[_Job], out: Path, workers: int) -> int:
+    """Run every job, whatever becomes of the others."""
+    if min(workers, len(jobs)) > 1:
+        with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+            outcomes = list(pool.map(partial(_attempt, out=out), jobs))
+    else:
+        outcomes = [_attempt(job, out) for job in jobs]
+    errors = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
+    for outcome in outcomes:
+        if isinstance(outcome, dict):
+            _print(outcome)
+    if len(errors) < len(jobs):
+        print(f"\nReport: {write_report(out).absolute()}")
+    for error in errors:
+        print(f"faultbook: {error}", file=sys.stderr)
+    return 0 if not errors else 2 if all(isinstance(error, InputError) for error in errors) else 1
+
+
+def _print(results: dict[str, Any]) -> None:
+    size = ", quick run" if results["quick"] else ""
+    print(f"\n{results['title']} ({results['evidence']} data{size}, {results['seconds']:.0f} s)\n")
+    if results["claims"]:
+        print(claims_table(results["claims"]).to_string(index=False), tally(results["claims"]), sep="\n\n")
+        return
+    for name, value in results["values"].items():
+        print(f"  {name:24} {'not measurable' if value is None else f'{value:.5g}'}")
+    for topic, text in results["notes"].items():
+        print("\n" + textwrap.fill(f"{topic}. {text}", 110))
+
+
+def _init(arguments: argparse.Namespace) -> int:
+    count = studies.copy_out(arguments.folder)
+    print(f"{count} files are in {arguments.folder}. faultbook uses them when it is run there.")
+    return 0
+
+
+def _figures(arguments: argparse.Namespace) -> int:
+    runs = [arguments.out / name for name in studies.study_names() if (arguments.out / name / store.RESULTS).exists()]
+    full = [run for run in runs if not store.read_results(run)["quick"]]
+    if not full:
+        raise InputError(f"{arguments.out} holds no full-size run of a study. Run `faultbook reproduce` first.")
+    for run in full:
+        shutil.copytree(run / "figures", Path("figures", run.name), dirs_exist_ok=True)
+        print(f"figures/{run.name}: from the run on {store.read_results(run)['evidence']} data")
+    return 0

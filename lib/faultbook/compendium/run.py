@@ -1,0 +1,145 @@
+"""The notebook's side of a run: it gathers figures, files, values and claims, and stores them when it finishes."""
+
+import hashlib
+import os
+import platform
+import tempfile
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import Image, Markdown, display
+from matplotlib.figure import Figure
+
+from faultbook import __version__
+from faultbook.compendium import store
+from faultbook.compendium.claims import claims_table, judge, storable
+from faultbook.compendium.parameters import from_history
+from faultbook.compendium.report import write_report
+from faultbook.compendium.studies import Study
+from faultbook.plots import save_figure
+
+STAGE_VARIABLE = "FAULTBOOK_STAGE"  # Set by the command line, which adds the executed notebook and publishes.
+_PACKAGES = ("numpy", "scipy", "numba", "obspy", "pandas", "matplotlib", "cartopy", "papermill")
+
+
+class Run:
+    """One execution of a notebook. Nothing reaches `out` until `finish`, so an earlier run stays whole till then.
+
+    Set `evidence` to "recorded" or "synthetic" before the first figure.
+    """
+
+    def __init__(self, name: str, parameters: Mapping[str, Any], out: str | Path = "runs") -> None:
+        self.name, self.parameters, self.evidence = name, dict(parameters), ""
+        self._target = Path(out).expanduser().absolute() / name
+        self._managed = STAGE_VARIABLE in os.environ
+        if self._managed:
+            self._stage = Path(os.environ[STAGE_VARIABLE])
+        else:
+            store.prepare(self._target)
+            self._scratch = tempfile.TemporaryDirectory(prefix="faultbook-")
+            self._stage = Path(self._scratch.name)
+        self._began = time.monotonic()
+        self._inputs: dict[str, str] = {}
+        self._values: dict[str, Any] = {}
+        self._intervals: dict[str, Sequence[float]] = {}
+        self._figures: dict[str, dict[str, str]] = {}
+        self._notes: dict[str, str] = {}
+        self._claims: list[dict[str, Any]] = []
+
+    def path(self, name: str) -> Path:
+        """Where to write a result file so that it is stored with the run."""
+        (self._stage / name).parent.mkdir(parents=True, exist_ok=True)
+        return self._stage / name
+
+    @staticmethod
+    @contextmanager
+    def scratch() -> Iterator[Path]:
+        """A folder for files that are not to be kept."""
+        with tempfile.TemporaryDirectory(prefix="faultbook-") as folder:
+            yield Path(folder)
+
+    def used(self, *files: Path) -> None:
+        """Record input files with their checksums."""
+        for file in files:
+            name = file.relative_to(self._stage) if file.is_relative_to(self._stage) else file.absolute()
+            with file.open("rb") as content:
+                self._inputs[name.as_posix()] = hashlib.file_digest(content, "sha256").hexdigest()
+
+    def keep(self, values: Mapping[str, Any], intervals: Mapping[str, Sequence[float]] | None = None) -> pd.DataFrame:
+        """Record values, with intervals for those that have one, and return them as a table.
+
+        Resampling can bias a measure, so an interval that misses its value is stretched to reach it.
+        """
+        spans = {
+            name: (min(span[0], values[name]), max(span[1], values[name]))
+            for name, span in (intervals or {}).items()
+            if name in values
+        }
+        self._values |= values
+        self._intervals = {name: span for name, span in self._intervals.items() if name not in values} | spans
+        rows = {name: (value, *spans.get(name, (None, None))) for name, value in values.items()}
+        text = {name: ["" if x is None else f"{x:.5g}" for x in storable(row)] for name, row in rows.items()}
+        return pd.DataFrame.from_dict(text, "index", columns=["value", "from", "to"])
+
+    def say(self, topic: str, text: str) -> None:
+        """Show a sentence made from the results, and put it in the report. A topic's latest sentence stands."""
+        self._notes[topic] = text
+        display(Markdown(f"**{topic}.** {text}"))
+
+    def figure(self, figure: Figure, name: str, caption: str, evidence: str | None = None) -> None:
+        """Save a figure with its evidence label, and show it."""
+        evidence = evidence or self.evidence
+        png, _ = save_figure(figure, self.path(f"figures/{name}"), evidence)
+        self._figures[name] = {"name": name, "caption": caption, "evidence": evidence}
+        display(Image(png.read_bytes(), width=760, alt=name), Markdown(f"*{caption}*"))
+
+    def judge(self, study: Study, planted: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """Compare the values kept so far with the study's claims, and return the table."""
+        self._claims = judge(study.claims, self._values, self._intervals, self.evidence, planted or {})
+        return claims_table(self._claims)
+
+    def causes(self) -> dict[str, list[str]]:
+        """The ids of the claims that differ, under the likely cause that the study gives for them."""
+        found: dict[str, list[str]] = {}
+        for claim in self._claims:
+            if claim["verdict"] == "differs" and claim["cause"]:
+                found.setdefault(claim["cause"], []).append(claim["id"])
+        return found
+
+    def finish(self, title: str) -> None:
+        """Write results.json and, unless the command line will, publish the run and the report."""
+        versions = {name: metadata.version(name) for name in _PACKAGES}
+        results = {
+            "name": self.name,
+            "title": title,
+            "evidence": self.evidence,
+            "quick": bool(self.parameters.get("quick")),
+            "parameters": self.parameters,
+            "versions": {"faultbook": __version__, "python": platform.python_version(), **versions},
+            "seconds": round(time.monotonic() - self._began, 1),
+            "inputs": [{"path": path, "sha256": digest} for path, digest in self._inputs.items()],
+            "values": storable(self._values),
+            "intervals": storable(self._intervals),
+            "claims": self._claims,
+            "notes": self._notes,
+            "figures": list(self._figures.values()),
+        }
+        store.write_results(self._stage, results)
+        if not self._managed:
+            store.publish(self._stage, self._target)
+            print(f"Report: {write_report(self._target.parent)}")
+
+
+def start_run(name: str, namespace: dict[str, Any]) -> Run:
+    """Check a notebook's parameters, give them their declared types in `namespace`, and begin its run.
+
+    Call it as `start_run(name, globals())` after the parameters cell.
+    """
+    parameters = from_history(namespace)
+    namespace.update(parameters)
+    return Run(name, parameters, parameters.get("out") or "runs")

@@ -1,0 +1,94 @@
+"""Running a notebook with papermill, in the Python that runs faultbook."""
+
+import logging
+import os
+import re
+import shutil
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpecManager
+from nbclient.exceptions import DeadKernelError
+
+from faultbook.compendium import store
+from faultbook.compendium.parameters import Parameter, declared
+from faultbook.compendium.run import STAGE_VARIABLE
+from faultbook.errors import InputError
+
+
+class NotebookError(RuntimeError):
+    """A notebook failed for a reason other than its input."""
+
+
+def parameters_of(notebook: Path) -> dict[str, Parameter]:
+    """What the cell tagged "parameters" declares."""
+    try:
+        cells = nbformat.read(notebook, 4).cells
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read the notebook {notebook}: {error}.") from None
+    found = [declared(cell.source) for cell in cells if "parameters" in cell.metadata.get("tags", ())]
+    if not found or not found[0]:
+        raise InputError(f"{notebook} needs a cell tagged 'parameters' that holds only `name: type = value` lines.")
+    return found[0]
+
+
+def execute(notebook: Path, name: str, parameters: Mapping[str, Any], out: Path) -> dict[str, Any]:
+    """Run a notebook, publish it as `out/name`, and return its results. Each section is announced as it begins."""
+    began, section = time.monotonic(), ["the start"]
+    failed = out / f"{name}.failed.ipynb"
+    with tempfile.TemporaryDirectory(prefix="faultbook-") as scratch:
+        stage = Path(scratch, "run")
+        stage.mkdir()
+
+        def announce(cell: Any, cell_index: int) -> None:
+            if cell.cell_type == "markdown" and (heading := re.match(r"## (.*)", cell.source)):
+                section.append(heading[1])
+                print(f"[{name} {time.monotonic() - began:4.0f} s] {heading[1]}", file=sys.stderr, flush=True)
+
+        class Kernel(AsyncKernelManager):
+            """This interpreter, whatever kernels the user has installed, reached without a network port if possible."""
+
+            def __init__(self, **options: Any) -> None:
+                if os.name == "posix" and len(scratch) < 80:  # The path of a socket is limited to about 100 bytes.
+                    options |= {"transport": "ipc", "ip": str(Path(scratch, "kernel"))}
+                super().__init__(**options, kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+
+            async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+                await super().start_kernel(**options, env={**os.environ, STAGE_VARIABLE: str(stage)})
+
+        logging.getLogger("papermill").setLevel(logging.CRITICAL)
+        try:
+            papermill.execute_notebook(
+                notebook,
+                stage / notebook.name,
+                dict(parameters),
+                kernel_name="python3",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                kernel_manager_class=Kernel,
+                on_cell_start=announce,
+                extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+            )
+        except papermill.PapermillExecutionError as error:
+            if error.ename == InputError.__name__:
+                raise InputError(error.evalue) from None
+            shutil.copyfile(stage / notebook.name, failed)
+            raise NotebookError(
+                f"{notebook.name} failed in cell {error.exec_count}, under '{section[-1]}': {error.ename}: "
+                f"{error.evalue}. The traceback is in {failed}."
+            ) from None
+        except DeadKernelError:
+            raise NotebookError(f"The kernel of {notebook.name} died under '{section[-1]}'. Out of memory?") from None
+        if not (stage / store.RESULTS).exists():
+            raise NotebookError(f"{notebook.name} ended without calling run.finish(), so it has no results.")
+        store.write_results(stage, store.read_results(stage))
+        store.publish(stage, out / name)
+    failed.unlink(missing_ok=True)
+    return store.read_results(out / name)

@@ -1,0 +1,77 @@
+"""Finished runs on disk. A run is built elsewhere and swapped in whole."""
+
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from faultbook.errors import InputError
+
+FORMAT = 1
+RESULTS = "results.json"
+
+
+def read_results(folder: Path) -> dict[str, Any]:
+    """The results of the run in a folder."""
+    path = folder / RESULTS
+    try:
+        results = json.loads(path.read_text(encoding="utf-8-sig"))
+        version, _, _, _ = (results[key] for key in ("format", "name", "values", "claims"))
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is not the results of a faultbook run.") from None
+    if version != FORMAT:
+        raise InputError(f"{path} has format {version}, and this faultbook reads format {FORMAT}. Upgrade it.")
+    return results
+
+
+def write_results(folder: Path, results: dict[str, Any]) -> None:
+    """Write results.json, with a list of the files beside it."""
+    files = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
+    content = {"format": FORMAT, **results, "files": [name for name in files if name != RESULTS]}
+    (folder / RESULTS).write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def prepare(target: Path) -> None:
+    """Make sure, before any work is done, that a run can be published at `target`."""
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        raise InputError(f"Cannot write to the output folder {target.parent}: {error.strerror}.") from None
+    previous = _previous(target)
+    if previous.is_dir() and not target.exists():  # A kill between the two renames of `publish`.
+        previous.rename(target)
+    if target.exists() and not target.is_dir():
+        raise InputError(f"Cannot write the run to {target}: a file has that name.")
+    if (target / RESULTS).exists():
+        read_results(target)
+
+
+def publish(stage: Path, target: Path) -> None:
+    """Replace the run at `target` by a copy of `stage`. Files that the old run did not write are kept."""
+    target = target.resolve()
+    prepare(target)
+    fresh, previous = target.with_name(f".{target.name}.new"), _previous(target)
+    for leftover in (fresh, previous):
+        shutil.rmtree(leftover, ignore_errors=True)
+    shutil.copytree(stage, fresh)
+    fresh.chmod(target.parent.stat().st_mode & 0o777)
+    inside = target.exists() and Path.cwd().is_relative_to(target) and Path.cwd()
+    if target.exists():
+        written = set(read_results(target).get("files", ())) if (target / RESULTS).exists() else set()
+        for path in target.rglob("*"):
+            name = path.relative_to(target)
+            if name.as_posix() not in written and not (fresh / name).exists() and (path.is_symlink() or path.is_file()):
+                (fresh / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(path, fresh / name, follow_symlinks=False)
+        target.rename(previous)
+    fresh.rename(target)
+    if inside:
+        os.chdir(inside if inside.exists() else target)
+    shutil.rmtree(previous, ignore_errors=True)
+
+
+def _previous(target: Path) -> Path:
+    return target.with_name(f".{target.name}.previous")

@@ -1,0 +1,96 @@
+"""Where the notebooks, the study files and the records are."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from faultbook.compendium.parameters import read_yaml
+from faultbook.errors import InputError, unknown
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_FOLDERS = ("notebooks", "data")
+
+
+def _is_home(folder: Path) -> bool:
+    return (folder / "notebooks" / "methods").is_dir() and any(folder.glob("data/*/claims.yaml"))
+
+
+def _shipped() -> Path:
+    checkout = _PACKAGE.parents[1]
+    return checkout if _is_home(checkout) else _PACKAGE / "_bundled"
+
+
+def home() -> Path:
+    """The folder that holds notebooks/ and data/: the working folder or one above it, else the installed one."""
+    return next((folder for folder in (Path.cwd(), *Path.cwd().parents) if _is_home(folder)), _shipped())
+
+
+def data_folder() -> Path:
+    """Where recorded data are looked for: FAULTBOOK_DATA, or else a cache of the user's own."""
+    given = os.environ.get("FAULTBOOK_DATA")
+    return Path(given).expanduser().resolve() if given else platformdirs.user_cache_path("faultbook") / "data"
+
+
+def study_names() -> list[str]:
+    return sorted(path.parent.name for path in home().glob("data/*/claims.yaml"))
+
+
+def method_notebook(name: str) -> Path:
+    notebooks = {path.stem: path for path in sorted(home().glob("notebooks/methods/*.ipynb"))}
+    if name not in notebooks:
+        raise unknown("method", name, notebooks)
+    return notebooks[name]
+
+
+@dataclass(frozen=True)
+class Study:
+    """A paper's files: the event and settings in `facts`, the twin's scenario, and the published claims."""
+
+    name: str
+    facts: dict[str, Any]
+    twin: dict[str, Any]
+    claims: dict[str, Any]
+    notebook: Path
+
+    def folders(self) -> dict[str, Path]:
+        """Where each set of recorded seismograms belongs."""
+        return {name: data_folder() / folder for name, folder in self.facts["records"].items()}
+
+    def evidence(self, data: str) -> str:
+        """What a request for "auto", "recorded" or "synthetic" data comes to on this machine."""
+        choices = ("auto", "recorded", "synthetic")
+        if data not in choices:
+            raise unknown("kind of data", data, choices)
+        missing = [str(folder) for folder in self.folders().values() if not any(folder.glob("*"))]
+        if data == "recorded" and missing:
+            raise InputError(
+                f"The recorded data of {self.name} are not in {' or '.join(missing)}. Set FAULTBOOK_DATA to the folder "
+                "that holds them, or ask for synthetic data."
+            )
+        return "synthetic" if data == "synthetic" or missing else "recorded"
+
+
+def load_study(name: str) -> Study:
+    if name not in study_names():
+        raise unknown("study", name, study_names())
+    facts, twin, claims = (read_yaml(home() / "data" / name / f"{part}.yaml") for part in ("study", "twin", "claims"))
+    return Study(name, facts, twin, claims, home() / "notebooks" / facts["notebook"])
+
+
+def copy_out(target: Path) -> int:
+    """Copy the shipped notebooks and study files, never over a file that differs, and return how many there are."""
+    source = _shipped()
+    files = [path.relative_to(source) for folder in _FOLDERS for path in sorted((source / folder).rglob("*"))]
+    files = [path for path in files if (source / path).is_file() and not any(p.startswith(".") for p in path.parts)]
+    for path in files:
+        if (target / path).exists() and (target / path).read_bytes() != (source / path).read_bytes():
+            raise InputError(f"{target / path} exists and differs from the shipped file. Nothing was copied.")
+    for path in files:
+        if not (target / path).exists():
+            (target / path).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source / path, target / path)
+    return len(files)

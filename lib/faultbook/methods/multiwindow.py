@@ -1,0 +1,213 @@
+"""Linear multi-time-window slip inversion (Olson and Apsel 1982; Hartzell and Heaton 1983)."""
+
+import copy
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft, linalg, sparse
+
+from faultbook.earth import LayeredModel
+from faultbook.errors import InputError, require_positive
+from faultbook.greens import Greens
+from faultbook.methods.fits import Fit, channel_weights, retimed, variance_reduction, without_misfits
+from faultbook.methods.nnls import nonnegative_solve
+from faultbook.methods.solutions import SlipInversion, SmoothingScan
+from faultbook.records import Channel, Records
+from faultbook.records.processing import Band
+from faultbook.source import Fault, Rupture
+from faultbook.source.rupture import cosine_pulses
+
+_MAX_UNKNOWNS = 15_000
+_RINGING_S = 100.0
+_FIRST_SMOOTHING = 3.0
+MAX_SHIFT_S = {"P": 3.0, "SH": 8.0}
+
+
+class MultiWindow:
+    """The linear problem for one set of records, fault and rupture front, to solve at any smoothing.
+
+    From its `onset`, each cell slips in `windows` half-overlapping cosine pulses of `window_s`, in the two directions
+    `rake` - `rake_range` and `rake` + `rake_range`, never backwards. With `end_s`, pulses that would end later are
+    left out. Nothing constrains the moment. `weighting` is that of `channel_weights`.
+    """
+
+    def __init__(
+        self,
+        records: Records,
+        greens: Greens,
+        fault: Fault,
+        model: LayeredModel,
+        *,
+        rake: float,
+        onset: np.ndarray,
+        windows: int,
+        window_s: float,
+        rake_range: float = 45.0,
+        end_s: float | None = None,
+        weighting: str = "equal",
+    ) -> None:
+        require_positive(windows=windows, window_s=window_s, end_s=end_s)
+        if not 0 < rake_range < 90:
+            raise InputError(f"rake_range must be between 0 and 90 degrees, not {rake_range:g}.")
+        if 2 * windows * fault.size > _MAX_UNKNOWNS:
+            raise InputError(
+                f"{fault.size} cells in {windows} windows make {2 * windows * fault.size} unknowns, and the limit is "
+                f"{_MAX_UNKNOWNS}. Use larger cells or fewer windows."
+            )
+        self.records, self.fault, self.onset = records.require(3, "A slip inversion"), fault, onset
+        self.window_s, self.weighting = window_s, weighting
+        self._rigidity = fault.rigidity(model)
+        self._rakes = (rake - rake_range, rake + rake_range)
+        self._starts = onset[:, None] + window_s / 2 * np.arange(windows)
+        self._allowed = np.stack([self._starts + window_s <= (end_s or np.inf)] * 2, axis=1)
+        if not self._allowed.any():
+            raise InputError(f"No time window of {window_s:g} s ends within the duration of {end_s:g} s.")
+        self._kernels = [self._kernel(c, greens, band) for c, band in zip(records, records.bands(), strict=True)]
+        free_top = float(fault.locate(0, fault.down_edges[0])[2]) < model.water_depth + fault.cell_width / 10
+        rough = sparse.kron(_laplacian(fault, free_top), sparse.identity(2 * windows), "csc")[:, self._allowed.ravel()]
+        self._roughness = sparse.coo_array(rough.T @ rough)
+        self._normal: np.ndarray | None = None
+        self._weigh()
+
+    def solve(
+        self, smoothing: float, counts: np.ndarray | None = None, near: SlipInversion | None = None
+    ) -> SlipInversion:
+        """Minimise |W (G m - d)|^2 + (smoothing |L m|)^2 over m >= 0, with each channel used `counts` times.
+
+        L is the Laplacian over the fault, scaled to the Frobenius norm of W G so that `smoothing` has no unit.
+        A `near` solution only speeds the search.
+        """
+        return next(self._solutions([smoothing], counts, near))[0]
+
+    def scan(self, smoothings: Sequence[float], folds: int = 0) -> SmoothingScan:
+        """Solve at each smoothing, and score it by ABIC or, given `folds`, by how it predicts stations left out.
+
+        ABIC is N log(misfit + roughness) - M log(smoothing^2) + log det(normal matrix), as in Yabuki and Matsu'ura
+        (1992), at the non-negative solution. For cross-validation, stations are dealt into folds by azimuth.
+        """
+        order = sorted(set(smoothings), reverse=True)
+        if not order or folds == 1 or folds < 0:
+            raise InputError("A scan needs at least one smoothing, and either no folds or two or more.")
+        solutions, scores = [], []
+        for solution, matrix in self._solutions(order, None, None):
+            solutions.append(solution)
+            scores.append(0.0 if folds else self._abic(solution, matrix))
+        if not folds:
+            return SmoothingScan(tuple(solutions), "abic", np.array(scores) - min(scores))
+
+        azimuth = {channel.station: channel.azimuth for channel in self.records}
+        rank = {station: i for i, station in enumerate(sorted(azimuth, key=azimuth.__getitem__))}
+        fold = np.array([rank[channel.station] for channel in self.records]) % folds
+        held_out: list[list[Fit]] = [[] for _ in order]
+        for left in np.unique(fold):
+            for fits, (solution, _) in zip(held_out, self._solutions(order, fold != left, solutions[0]), strict=True):
+                fits += [replace(solution.fits[i], weight=self._weights[i]) for i in np.flatnonzero(fold == left)]
+        return SmoothingScan(tuple(solutions), "held_out_misfit", 1 - np.array([*map(variance_reduction, held_out)]))
+
+    def settled(self, max_shift_s: Mapping[str, float] = MAX_SHIFT_S, *, drop: bool = True) -> "MultiWindow":
+        """The problem after a smooth first solution has vetted and timed its channels.
+
+        With `drop`, channels of the wrong gain or polarity go. Those with no pick are shifted to match their
+        synthetics, by up to `max_shift_s` for their phase, in three rounds.
+        """
+        problem, solution = self.with_records(self.records, "balanced"), None
+        for _ in range(3):
+            solution = problem.solve(_FIRST_SMOOTHING, near=solution)
+            records = without_misfits(problem.records, solution.fits) if drop else problem.records
+            problem = problem.with_records(retimed(records, solution.fits, max_shift_s))
+            if records.column("picked").all():
+                break
+        return problem.with_records(problem.records, self.weighting)
+
+    def with_records(self, records: Records, weighting: str | None = None) -> "MultiWindow":
+        """The same problem for some of its channels, shifted or filtered anew, with no new Green's functions."""
+        known = {(channel.id, channel.phase): i for i, channel in enumerate(self.records)}
+        index = [known[channel.id, channel.phase] for channel in records.require(3, "A slip inversion")]
+        other = copy.copy(self)
+        other.records, other.weighting = records, weighting or self.weighting
+        other._kernels = [self._kernels[i] for i in index]
+        other._weigh()
+        if np.array_equal(other._weights, self._weights) and index == list(range(len(self.records))):
+            other._normal = self._normal
+        return other
+
+    def _solutions(
+        self, smoothings: Sequence[float], counts: np.ndarray | None, near: SlipInversion | None
+    ) -> Iterator[tuple[SlipInversion, np.ndarray]]:
+        """Each solution with its smoothed normal matrix, which holds only until the next is asked for."""
+        weights = self._weights * (1 if counts is None else np.sqrt(counts.astype(float)))
+        used = np.flatnonzero(weights)
+        if counts is None and self._normal is not None:
+            plain = self._normal
+        else:
+            rows = np.concatenate([weights[i] * self._kernels[i][1] for i in used])
+            plain = rows.T @ rows
+            self._normal = plain if counts is None else self._normal
+        rhs = np.sum([weights[i] ** 2 * self._data[i] @ self._kernels[i][0] @ self._kernels[i][1] for i in used], 0)
+        matrix, where = plain.copy(), (self._roughness.row, self._roughness.col)
+        penalty = self._roughness.data * np.trace(plain) / self._roughness.trace()
+        for smoothing in smoothings:
+            require_positive(smoothing=smoothing)
+            matrix[where] = plain[where] + smoothing**2 * penalty
+            try:
+                slip = nonnegative_solve(matrix, rhs, near.amplitudes[self._allowed] if near else None)
+            except linalg.LinAlgError:
+                raise InputError(f"A smoothing of {smoothing:g} is too small to give one solution.") from None
+            near = self._result(slip, smoothing, weights)
+            yield near, matrix
+
+    def _abic(self, solution: SlipInversion, matrix: np.ndarray) -> float:
+        slip, fits = solution.amplitudes[self._allowed], solution.fits
+        total = slip @ matrix @ slip + sum(f.weight**2 * f.observed @ (f.observed - 2 * f.synthetic) for f in fits)
+        volume = 2 * np.log(np.diag(linalg.cholesky(matrix.T, lower=True, check_finite=False))).sum()
+        return sum(fit.times.size for fit in fits) * np.log(total) - 2 * slip.size * np.log(solution.smoothing) + volume
+
+    def _weigh(self) -> None:
+        self._dts = [band.dt for band in self.records.bands()]
+        self._data = [c.cut(c.window_times(dt)) for c, dt in zip(self.records, self._dts, strict=True)]
+        self._weights = channel_weights(self.records, self._data, self.weighting)
+        self._normal = None
+
+    def _kernel(self, channel: Channel, greens: Greens, band: Band) -> tuple[np.ndarray, np.ndarray]:
+        """A channel's rows of G, as orthonormal waveforms and the few rows that weigh them."""
+        dt, times = band.dt, channel.window_times(band.dt)
+        depth_phases = 2 * self.fault.depth.max() / 3.5e3
+        lasts = max(times[-1], 1.5 * self._starts[self._allowed[:, 0]].max() + self.window_s + depth_phases) - times[0]
+        samples = fft.next_fast_len(int((lasts + max(_RINGING_S, 2 / band.low)) / dt), real=True)
+        frequency = fft.rfftfreq(samples, dt)
+        spectra = greens.spectra(self.fault.sources(self._rakes, self._rigidity), channel, frequency[1], frequency.size)
+        cycles = frequency * self.window_s
+        pulse = np.sinc(cycles) + 0.5 * (np.sinc(cycles - 1) + np.sinc(cycles + 1))
+        lag = self.onset[:, None, None] + self.window_s / 2 - channel.arrival - times[0]
+        spectra *= band(frequency) * pulse / dt * np.exp(-2j * np.pi * frequency * lag)
+        later = np.exp(-1j * np.pi * np.outer(np.arange(self._starts.shape[1]), cycles))
+        rows = np.stack([fft.irfft(spectra * shift, samples, workers=-1)[..., : times.size] for shift in later], axis=2)
+        rows = rows[self._allowed].T
+        strength, shapes = np.linalg.eigh(rows @ rows.T)
+        shapes = shapes[:, strength > 1e-7 * strength[-1]]
+        return shapes, shapes.T @ rows
+
+    def _result(self, slip: np.ndarray, smoothing: float, weights: np.ndarray) -> SlipInversion:
+        if not slip.any():
+            raise InputError("No slip in the mechanism's direction fits the records. Check the rake and the polarity.")
+        amplitudes = np.zeros(self._allowed.shape)
+        amplitudes[self._allowed] = slip
+        dt = self.window_s / 16
+        steps = int((self._starts[self._allowed[:, 0]].max() + self.window_s) / dt) + 2
+        directions = np.array([np.cos(np.radians(self._rakes)), np.sin(np.radians(self._rakes))])
+        rate = directions @ amplitudes @ cosine_pulses(self._starts, self.window_s, dt, steps)
+        fits = tuple(
+            Fit(channel, channel.window_times(step), data, shapes @ (rows @ slip), weight)
+            for channel, step, data, (shapes, rows), weight in zip(
+                self.records, self._dts, self._data, self._kernels, weights, strict=True
+            )
+        )
+        return SlipInversion(Rupture(self.fault, self._rigidity, rate, dt, self.onset), fits, smoothing, amplitudes)
+
+
+def _laplacian(fault: Fault, free_top: bool) -> sparse.csr_matrix:
+    """Slip is taken as zero beyond the edges, except above a fault that breaks the surface."""
+    down, along = (sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], (n, n), "lil") for n in fault.shape)
+    down[0, 0] += free_top
+    return sparse.kronsum(along / fault.cell_length**2, down / fault.cell_width**2, "csr") * fault.cell_area

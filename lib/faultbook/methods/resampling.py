@@ -1,0 +1,45 @@
+"""How far a result moves when the stations change."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from faultbook.earth.geodesy import distance_azimuth
+from faultbook.errors import InputError
+from faultbook.records import Records
+
+
+def resample(
+    measure: Callable[[np.ndarray], Mapping[str, float]],
+    records: Records,
+    draws: int,
+    seed: int,
+    size: int | None = None,
+) -> pd.DataFrame:
+    """One row of `measure` for each random choice of stations.
+
+    `measure` is given how many times each channel is drawn; a station's channels are drawn together. With `size`,
+    that many different stations are taken. Without, it is a bootstrap: as many as there are, with replacement.
+    """
+    names, station = np.unique(records.column("station"), return_inverse=True)
+    if draws < 1 or (size is not None and not 3 <= size < names.size):
+        raise InputError(f"Cannot make {draws} resamples of {size or names.size} stations out of {names.size}.")
+    rng = np.random.default_rng(seed)
+    choices = [rng.choice(names.size, size or names.size, replace=size is None) for _ in range(draws)]
+    counts = [np.bincount(choice, minlength=names.size)[station] for choice in choices]
+    return pd.DataFrame([measure(count) for count in tqdm(counts, "Resampling", leave=False, delay=3, disable=None)])
+
+
+def intervals(samples: pd.DataFrame) -> dict[str, tuple[float, float]]:
+    """The central 90 % of each column, among the draws in which it could be measured."""
+    bounds = samples.astype(float).quantile([0.05, 0.95]).dropna(axis=1)
+    return {str(name): (float(low), float(high)) for name, (low, high) in bounds.items()}
+
+
+def density_weights(latitude: np.ndarray, longitude: np.ndarray, radius_deg: float) -> np.ndarray:
+    """Weights of mean 1 that give a cluster of stations no more say than a lone one."""
+    apart = distance_azimuth(latitude[:, None], longitude[:, None], latitude, longitude)[0]
+    weights = 1 / np.exp(-((apart / radius_deg) ** 2)).sum(axis=1)
+    return weights / weights.mean()

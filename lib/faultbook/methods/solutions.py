@@ -1,0 +1,43 @@
+"""What a slip inversion returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from faultbook.methods.fits import Fit, variance_reduction
+from faultbook.source import Rupture
+
+
+@dataclass(frozen=True, eq=False)
+class SlipInversion:
+    """A rupture and how it fits. `amplitudes` are the unknowns: metres of slip, with axes cell, rake and window."""
+
+    rupture: Rupture
+    fits: tuple[Fit, ...]
+    smoothing: float
+    amplitudes: np.ndarray
+
+    @property
+    def variance_reduction(self) -> float:
+        return variance_reduction(self.fits)
+
+    def summary(self) -> dict[str, float]:
+        return {**self.rupture.summary(), "variance_reduction": self.variance_reduction}
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothingScan:
+    """Solutions from the smoothest down, each with its score by the `rule`. The lowest score is the best."""
+
+    solutions: tuple[SlipInversion, ...]
+    rule: str
+    scores: np.ndarray
+
+    @property
+    def best(self) -> SlipInversion:
+        return self.solutions[int(np.argmin(self.scores))]
+
+    def table(self) -> pd.DataFrame:
+        rows = [{self.rule: score, **each.summary()} for each, score in zip(self.solutions, self.scores, strict=True)]
+        return pd.DataFrame(rows, index=pd.Index([each.smoothing for each in self.solutions], name="smoothing"))

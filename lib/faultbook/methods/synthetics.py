@@ -1,0 +1,27 @@
+"""Seismograms of a known rupture."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import fft
+
+from faultbook.greens import Greens, Receiver
+from faultbook.source import PointSources, Rupture
+
+
+def synthesize(rupture: Rupture, paths: Sequence[tuple[Greens, Receiver, float]], samples: int) -> np.ndarray:
+    """Displacement in metres for each Green's function, receiver and start time, sampled every `rupture.dt`.
+
+    What arrives outside the samples wraps round into them, so they must span the whole signal.
+    """
+    moving = rupture.slip_rate.any(axis=(1, 2))
+    cells = rupture.fault.sources((0, 90), rupture.rigidity)
+    sources = PointSources(cells.latitude[moving], cells.longitude[moving], cells.depth[moving], cells.tensors[moving])
+    rates = fft.rfft(rupture.slip_rate[moving], samples)
+    frequency = fft.rfftfreq(samples, rupture.dt)
+    spectra = [
+        np.einsum("nmf,nmf->f", greens.spectra(sources, receiver, frequency[1], frequency.size), rates)
+        * np.exp(2j * np.pi * frequency * (start - rupture.dt / 2))
+        for greens, receiver, start in paths
+    ]
+    return fft.irfft(spectra, samples)

@@ -1,0 +1,114 @@
+"""Figures of back-projection."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from faultbook.methods import Image, Track
+from faultbook.methods.track import front_distance
+from faultbook.plots.maps import local_map, place, station_map
+from faultbook.plots.style import COLOURS, RED, letter, page, styled
+from faultbook.records import Records
+
+
+def _area(power: np.ndarray) -> np.ndarray:
+    return 3 + 70 * np.sqrt(power)
+
+
+def _draw_track(axes: Axes, track: Track, changes_km: Sequence[float] = ()) -> None:
+    colours = {"c": track.time, "vmin": 0, "vmax": track.duration, "edgecolor": "0.2", "lw": 0.3}
+    axes.scatter(track.time, track.distance / 1e3, _area(track.power), zorder=3, **colours)  # type: ignore[arg-type]
+    times = np.linspace(0, track.duration, 200)
+    for changes, style in [((), "--")] + [(changes_km, "-")] * bool(len(changes_km)):
+        start, speeds = track.front(changes)
+        known = speeds[: np.append(np.isnan(speeds), True).argmax()]
+        if known.size:
+            distance = front_distance(times, start, known, 1e3 * np.array(changes[: known.size - 1], float))
+            label = " / ".join(f"{speed / 1e3:.1f}" for speed in known) + " km/s"
+            shown = (distance >= 0) & (distance <= 1.05 * track.reach)
+            axes.plot(times[shown], distance[shown] / 1e3, style, color=RED, label=label, zorder=4)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper left")
+    axes.set_ylabel(f"Distance towards {track.azimuth:.0f}° (km)")
+
+
+@styled()
+def plot_backprojection(
+    image: Image,
+    track: Track,
+    records: Records,
+    speeds_km_s: Mapping[str, pd.Series],
+    changes_km: Sequence[float] = (),
+) -> Figure:
+    """Radiators on a map and against time, the time function, the stations, and each series of resampled speeds."""
+    origin, figure = image.grid.origin, page(7.0)
+    rows: Any = figure.add_gridspec(2, 1, height_ratios=(1.75, 1))
+    left, right = rows[0].subgridspec(1, 2)
+    latitude, longitude = image.grid.nodes()
+    area = local_map(figure, left, origin, latitude.ravel(), longitude.ravel())
+    spots = np.array(place(origin, *origin.from_local(image.north, image.east)))
+    member = np.isin(image.time, track.time)
+    others = image.inside & ~member & (image.time > 0)
+    area.scatter(*spots[:, others], _area(image.power[others]), "0.65", lw=0, zorder=3)
+    order = np.flatnonzero(member)[np.argsort(-image.power[member])]
+    style = {"vmin": 0, "vmax": track.duration, "edgecolor": "0.2", "lw": 0.3, "zorder": 4}
+    dots = area.scatter(*spots[:, order], _area(image.power[order]), image.time[order], **style)
+    figure.colorbar(dots, ax=area, location="bottom", shrink=0.7, pad=0.02, label="Time (s); grey is off the track")
+
+    top, bottom = right.subgridspec(2, 1, height_ratios=(2, 1))
+    run = figure.add_subplot(top)
+    along = image.north * np.cos(np.radians(track.azimuth)) + image.east * np.sin(np.radians(track.azimuth))
+    run.scatter(image.time[others], along[others] / 1e3, _area(image.power[others]), "0.65", lw=0)
+    _draw_track(run, track, changes_km)
+    power = figure.add_subplot(bottom, sharex=run)
+    power.fill_between(*image.time_function, color="0.8", edgecolor="black", lw=0.8)
+    last = min(image.time.max(), 1.8 * track.duration + 5)
+    power.set(xlabel="Time after the origin (s)", ylabel="Relative power", xlim=(0, last), ylim=(0, 1.05))
+
+    left, right = rows[1].subgridspec(1, 2)
+    spread = figure.add_subplot(right)
+    for (name, speeds), colour in zip(speeds_km_s.items(), ("0.15", *COLOURS), strict=False):
+        if (found := speeds.dropna()).size:
+            label = f"{name}: median {found.median():.1f}, {found.size} draws"
+            spread.hist(
+                found.clip(upper=9), np.arange(0, 9.21, 0.2).tolist(), histtype="step", color=colour, label=label
+            )
+    spread.set(xlabel="Rupture speed (km/s); the last bin holds all above 9", ylabel="Draws", xlim=(0, 9.2))
+    if spread.patches:
+        spread.set_ylim(0, spread.get_ylim()[1] * (1 + 0.12 * len(speeds_km_s)))
+        spread.legend(loc="upper right")
+    else:
+        spread.text(0.5, 0.5, "No speed could be measured", ha="center", transform=spread.transAxes)
+    panels = (area, run, power, station_map(figure, left, records), spread)
+    titles = (
+        "Radiators",
+        "Distance against time",
+        "Source time function",
+        f"{len(records)} stations",
+        "Resampled speeds",
+    )
+    letter(zip(panels, titles, strict=True))
+    return figure
+
+
+@styled()
+def plot_speed_trials(trials: Mapping[float, Mapping[str, Track]]) -> Figure:
+    """For each planted speed in km/s, the tracks that each way of imaging gave."""
+    rows = len(next(iter(trials.values())))
+    figure = page(0.4 + 1.8 * rows)
+    panels = figure.subplots(rows, len(trials), sharex="col", sharey=True, squeeze=False)
+    titles = {}
+    for column, (speed, tracks) in zip(panels.T, trials.items(), strict=True):
+        for axes, (name, track) in zip(column, tracks.items(), strict=True):
+            reach = max(each.reach for each in tracks.values()) / 1e3
+            axes.plot([0, reach / speed], [0, reach], color="0.4", label=f"Planted {speed:g} km/s")
+            _draw_track(axes, track)
+            axes.set_xlabel("Time after the origin (s)")
+            axes.label_outer()
+            titles[axes] = name
+    letter((axes, titles[axes]) for axes in panels.flat)
+    return figure

@@ -1,0 +1,151 @@
+"""Figures of slip models."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from faultbook.methods import SmoothingScan
+from faultbook.plots.maps import station_map
+from faultbook.plots.style import BLUE, COLOURS, PAGE_WIDTH, RED, STAR, letter, page, styled
+from faultbook.records import Records
+from faultbook.source import Fault, Rupture
+
+Curve = tuple[np.ndarray, np.ndarray]
+
+
+def _plane_height(fault: Fault, width: float) -> float:
+    """Inches for a plane drawn `width` wide: to scale, unless that would be a sliver or a tower."""
+    return float(np.clip(width * np.ptp(fault.down_edges) / np.ptp(fault.along_edges), 0.17 * width, 0.5 * width))
+
+
+def _along_label(fault: Fault) -> str:
+    return f"Distance along strike, towards {fault.strike:.0f}° (km)"
+
+
+def _draw_plane(axes: Axes, fault: Fault, values: np.ndarray, most: float) -> Any:
+    """Values on the cells, seen from the hanging wall."""
+    depths = fault.locate(0 * fault.down_edges, fault.down_edges)[2] / 1e3
+    cells = values.reshape(fault.shape)
+    mesh = axes.pcolormesh(fault.along_edges / 1e3, depths, cells, cmap="magma_r", vmin=0, vmax=most, rasterized=True)
+    axes.plot(0, fault.origin.depth_km, **STAR)
+    axes.set(ylim=(depths[-1], depths[0] - 1e-6), ylabel="Depth (km)")
+    return mesh
+
+
+def _draw_slip(axes: Axes, rupture: Rupture, most: float) -> Any:
+    """Slip, with arrows for the motion of the hanging wall and contours of the front."""
+    fault = rupture.fault
+    mesh = _draw_plane(axes, fault, rupture.slip, most)
+    x, y = fault.along / 1e3, fault.depth / 1e3
+    if min(fault.shape) > 1:
+        grids = (array.reshape(fault.shape) for array in (x, y, rupture.onset))
+        levels = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(0, rupture.onset.max())[1:]
+        contours = axes.contour(*grids, levels, colors=BLUE, linewidths=0.5)
+        axes.clabel(contours, fmt="%g s", fontsize=6)
+    row, column = np.divmod(np.arange(fault.size), fault.shape[1])
+    every = -(-fault.shape[1] // 32)
+    shown = (column % every == 0) & (row % -(-fault.shape[0] // 10) == 0) & (rupture.slip > 0.12 * most)
+    shades = np.where(rupture.slip[shown] > 0.55 * most, "white", "black")
+    length: dict[str, Any] = {
+        "scale": 0.8 * most * fault.shape[1] / every,
+        "scale_units": "width",
+        "width": 0.0017,
+        "pivot": "mid",
+    }
+    axes.quiver(x[shown], y[shown], *rupture.slip_vector[shown].T, color=shades, zorder=3, **length)
+    return mesh
+
+
+def _draw_rates(axes: Axes, rupture: Rupture, others: Mapping[str, Curve], name: str) -> None:
+    power = 10.0 ** np.floor(np.log10(rupture.moment_rate.max()))
+    axes.fill_between(rupture.times, rupture.moment_rate / power, color="0.8", edgecolor="black", lw=0.8, label=name)
+    for (label, (times, rate)), colour in zip(others.items(), COLOURS, strict=False):
+        axes.plot(times, rate / power, color=colour, label=label)
+    axes.set(xlabel="Time after the origin (s)", ylabel=f"Moment rate ($10^{{{np.log10(power):.0f}}}$ N m/s)")
+    axes.set(xlim=(0, 1.05 * rupture.times[-1]), ylim=(0, None))
+    if others:
+        axes.legend(loc="upper right")
+
+
+@styled()
+def plot_slip(ruptures: Mapping[str, Rupture], records: Records | None = None) -> Figure:
+    """Each rupture's slip on one colour scale, their moment rates, and the stations."""
+    (name, first), *rest = ruptures.items()
+    heights = [_plane_height(rupture.fault, PAGE_WIDTH - 1.2) for rupture in ruptures.values()]
+    figure = page(sum(heights) + 0.6 * len(heights) + 2.6)
+    cells = figure.add_gridspec(len(heights) + 1, 1, height_ratios=[*heights, 1.9])
+    most = max(rupture.slip.max() for rupture in ruptures.values())
+    panels = []
+    for row, (label, rupture) in enumerate(ruptures.items()):
+        axes = figure.add_subplot(cells[row])
+        figure.colorbar(_draw_slip(axes, rupture, most), cax=axes.inset_axes((1.015, 0, 0.018, 1)), label="Slip (m)")
+        axes.set_xlabel(_along_label(rupture.fault))
+        panels.append((axes, f"{label}: $M_w$ {rupture.magnitude:.2f}, peak slip {rupture.slip.max():.2g} m"))
+    foot = cells[-1].subgridspec(1, 2, width_ratios=(2, 1))
+    rates = figure.add_subplot(foot[0] if records else foot[:])
+    _draw_rates(rates, first, {label: (other.times, other.moment_rate) for label, other in rest}, name)
+    panels.append((rates, "Moment rate"))
+    if records:
+        panels.append((station_map(figure, foot[1], records), f"{len(set(records.column('station')))} stations"))
+    letter(panels)
+    return figure
+
+
+@styled()
+def plot_snapshots(rupture: Rupture, step_s: float | None = None) -> Figure:
+    """The slip gained in each interval of `step_s`, until 99 % of the moment is released."""
+    end = rupture.duration(0.99)
+    step_s = step_s or float(np.diff(MaxNLocator(10, steps=[1, 2, 3, 4, 5, 6, 10]).tick_values(0, end))[0])
+    rows = int(np.ceil(end / step_s / 2))
+    gains = [rupture.slip_between(i * step_s, (i + 1) * step_s) for i in range(2 * rows)]
+    figure = page(0.7 + rows * (_plane_height(rupture.fault, 2.9) + 0.32))
+    panels = figure.subplots(rows, 2, sharex=True, sharey=True, squeeze=False)
+    for axes, gain in zip(panels.T.flat, gains, strict=True):
+        mesh = _draw_plane(axes, rupture.fault, gain, float(np.max(gains)))
+        axes.set_xlabel(_along_label(rupture.fault))
+        axes.label_outer()
+    figure.colorbar(mesh, ax=panels, label="Slip in the interval (m)", shrink=0.6, pad=0.015)
+    letter((axes, f"{i * step_s:g} to {(i + 1) * step_s:g} s") for i, axes in enumerate(panels.T.flat))
+    return figure
+
+
+@styled()
+def plot_scan(scan: SmoothingScan, chosen: float, measures: pd.DataFrame) -> Figure:
+    """The scan's score, and each column of `measures` (one row a solution), against smoothing. A line marks `chosen`."""
+    smoothing = [solution.smoothing for solution in scan.solutions]
+    score = {"abic": "Relative ABIC", "held_out_misfit": "Misfit of stations left out"}[scan.rule]
+    series: dict[str, Sequence[float] | np.ndarray] = {score: scan.scores, **dict(measures.items())}
+    columns = 4 if len(series) % 4 == 0 else 3
+    rows = -(-len(series) // columns)
+    figure = page(0.3 + 1.7 * rows)
+    panels = []
+    for i, (name, values) in enumerate(series.items()):
+        axes = figure.add_subplot(rows, columns, i + 1, xscale="log", xlabel="Smoothing")
+        axes.axvline(chosen, color=RED, lw=0.8)
+        axes.plot(smoothing, np.asarray(values, float), "o-", color="black", ms=3)
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
+        axes.tick_params(which="minor", labelbottom=False)
+        panels.append((axes, name))
+    letter(panels)
+    return figure
+
+
+@styled()
+def plot_comparison(rupture: Rupture, slips: Mapping[str, Curve], rates: Mapping[str, Curve]) -> Figure:
+    """Other models' largest slip against km along strike, and their moment rates in N m/s, beside this one's."""
+    figure, fault = page(2.7), rupture.fault
+    left, right = figure.subplots(1, 2)
+    along, peak = fault.along[: fault.shape[1]] / 1e3, rupture.slip.reshape(fault.shape).max(axis=0)
+    left.fill_between(along, peak, color="0.8", edgecolor="black", lw=0.8, label="This inversion")
+    for label, curve in slips.items():
+        left.plot(*curve, label=label)
+    left.set(xlabel=_along_label(fault), ylabel="Largest slip down dip (m)", ylim=(0, 1.2 * left.get_ylim()[1]))
+    left.legend(loc="upper left")
+    _draw_rates(right, rupture, rates, "This inversion")
+    letter([(left, "Slip"), (right, "Moment rate")])
+    return figure

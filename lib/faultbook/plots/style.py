@@ -1,0 +1,73 @@
+"""The look that all figures share, and how they are saved."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from faultbook.errors import unknown
+
+PAGE_WIDTH = 7.1  # Inches: two journal columns.
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE)
+STAR: dict[str, Any] = {"marker": "*", "ms": 10, "mfc": "white", "mec": "black", "mew": 0.7, "ls": "", "zorder": 9}
+
+EVIDENCE = {
+    "recorded": ("RECORDED DATA", "#00573f"),
+    "synthetic": ("SYNTHETIC: not real records", "#a33c00"),
+    "arithmetic": ("ARITHMETIC: published numbers and catalogues", "#444444"),
+}
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 7.5,
+    "axes.titlesize": 8,
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "lines.linewidth": 1.0,
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "pdf.fonttype": 42,
+}
+
+
+def styled() -> Any:
+    """The shared style, as a context or a decorator. The user's own settings are left as they were."""
+    return mpl.rc_context(_SETTINGS)
+
+
+def page(height: float) -> Figure:
+    """A full-width figure with room at its foot for the evidence label."""
+    figure = Figure(figsize=(PAGE_WIDTH, height))
+    figure.set_layout_engine("constrained", rect=(0, 0.16 / height, 1, 1 - 0.16 / height))
+    return figure
+
+
+def letter(panels: Iterable[tuple[Axes, str]]) -> None:
+    """Give panels their letters and titles."""
+    for mark, (axes, title) in zip(ascii_lowercase, panels, strict=False):
+        axes.set_title(f"({mark}) {title}", y=1.0)
+
+
+@styled()
+def save_figure(figure: Figure, path: str | Path, evidence: str) -> list[Path]:
+    """Label the figure's corner with its evidence, and write it as PDF and 300 dpi PNG. `path` has no suffix."""
+    if evidence not in EVIDENCE:
+        raise unknown("evidence", evidence, EVIDENCE)
+    text, colour = EVIDENCE[evidence]
+    for old in figure.findobj(lambda artist: artist.get_gid() == "evidence"):
+        old.remove()
+    inset = 0.04 / figure.get_figheight()
+    figure.text(0.995, inset, text, color=colour, ha="right", va="bottom", weight="bold", size=6.5, gid="evidence")
+    png, pdf = Path(f"{path}.png"), Path(f"{path}.pdf")
+    png.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(png, dpi=300)
+    figure.savefig(pdf, dpi=300, metadata={"CreationDate": None})
+    return [png, pdf]

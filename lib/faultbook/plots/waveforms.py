@@ -1,0 +1,69 @@
+"""Figures of seismograms."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from faultbook.methods import Fit
+from faultbook.plots.style import BLUE, GREEN, RED, letter, page, styled
+from faultbook.records import Records
+
+
+@styled()
+def plot_alignment(records: Records) -> Figure:
+    """The records in order of azimuth, on their predicted arrivals and after shifting."""
+    figure = page(3.6)
+    before, after = figure.subplots(1, 2, sharey=True, width_ratios=(1, 2.2))
+    channels = sorted(records, key=lambda channel: channel.azimuth)
+    begin, end = channels[0].window
+    for axes, last, undo in ((before, min(end, 15), 1), (after, end, 0)):
+        times = np.arange(max(begin, -5), last, 2 * channels[0].dt)
+        rows = np.array([channel.cut(times - undo * channel.shift) for channel in channels])
+        extent = (times[0], times[-1], -0.5, len(rows) - 0.5)
+        shades = {"cmap": "RdBu_r", "vmin": -3, "vmax": 3, "aspect": "auto", "interpolation": "nearest"}
+        image = axes.imshow(rows / rows.std(axis=1, keepdims=True), origin="lower", extent=extent, **shades)
+        axes.set_xlabel("Time after P (s)")
+    ticks = np.unique(np.linspace(0, len(channels) - 1, 7).astype(int))
+    before.set_yticks(ticks, [f"{channels[i].azimuth:.0f}" for i in ticks])
+    before.set_ylabel("Azimuth (°), one row a station")
+    figure.colorbar(image, ax=after, label="Amplitude / rms", extend="both", pad=0.02)
+    letter([(before, "As predicted"), (after, "Aligned")])
+    return figure
+
+
+@styled()
+def plot_fits(models: Mapping[str, Sequence[Fit]]) -> Figure:
+    """Records against the synthetics of up to three models, by phase and azimuth.
+
+    Left of each trace are its station, phase, distance and azimuth. To the right are its peak in micrometres, and its
+    correlation with each synthetic.
+    """
+    first = next(iter(models.values()))
+    order = sorted(first, key=lambda fit: (fit.channel.phase, fit.channel.azimuth))
+    columns = min(3, len(order))
+    rows = -(-len(order) // columns)
+    figure = page(0.9 + 0.47 * rows)
+    styles = list(zip(models, (RED, BLUE, GREEN), ("-", (0, (2, 1)), ":"), strict=False))
+    lookup = {name: {(fit.channel.id, fit.channel.phase): fit for fit in fits} for name, fits in models.items()}
+    begin, end = min(fit.times[0] for fit in order), max(fit.times[-1] for fit in order)
+    span = end - begin
+    for column, axes in enumerate(figure.subplots(1, columns, squeeze=False, gridspec_kw={"wspace": 0.08})[0]):
+        for row, fit in enumerate(order[column * rows : (column + 1) * rows]):
+            channel, peak = fit.channel, np.abs(fit.observed).max()
+            axes.plot(fit.times, 0.48 * fit.observed / peak - row, color="black", lw=0.8)
+            name = f"{channel.station.split('.')[-1]} {channel.phase}\n{channel.distance:.0f}° {channel.azimuth:.0f}°"
+            axes.text(begin - 0.02 * span, -row, name, ha="right", va="center", size=6)
+            axes.text(end + 0.02 * span, 0.24 - row, f"{1e6 * peak:.{0 if peak >= 1e-5 else 1}f}", va="center", size=6)
+            for line, (model, colour, dashes) in enumerate(styles):
+                if other := lookup[model].get((channel.id, channel.phase)):
+                    axes.plot(other.times, 0.48 * other.synthetic / peak - row, color=colour, ls=dashes, lw=0.7)
+                    spot = (end + 0.02 * span, -0.24 * line - row)
+                    axes.text(*spot, f"{other.correlation:.2f}", color=colour, va="center", size=6)
+        axes.set(xlim=(begin, end), ylim=(0.4 - rows, 0.6), yticks=[], xlabel="Time after the arrival (s)")
+        axes.spines[["left", "top", "right"]].set_visible(False)
+    keys = [Line2D([], [], color="black", label="Record (peak in µm)")]
+    keys += [Line2D([], [], color=colour, ls=dashes, label=f"{name} (correlation)") for name, colour, dashes in styles]
+    figure.legend(handles=keys, loc="outside upper center", ncols=len(keys))
+    return figure

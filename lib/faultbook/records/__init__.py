@@ -1,0 +1,9 @@
+"""Seismograms: read, windowed, corrected, rotated, screened and aligned."""
+
+from faultbook.records.alignment import align
+from faultbook.records.channel import Channel
+from faultbook.records.collection import Records
+from faultbook.records.reading import read_records
+from faultbook.records.screening import screen
+
+__all__ = ["Channel", "Records", "align", "read_records", "screen"]

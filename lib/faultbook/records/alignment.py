@@ -1,0 +1,107 @@
+"""Multichannel cross-correlation (VanDecar and Crosson 1990)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft, signal
+
+from faultbook.errors import InputError, require_positive
+from faultbook.records.channel import Channel
+from faultbook.records.collection import Records
+
+
+def align(
+    records: Records,
+    window_s: Sequence[float] = (-5.0, 10.0),
+    min_correlation: float = 0.65,
+    max_shift_s: float = 4.0,
+    flip: bool = True,
+) -> Records:
+    """The records with the `shift` that best lines up their first seconds, to a fraction of a sample.
+
+    The shifts have zero mean. `correlation` is with the stack of the other channels, and those below
+    `min_correlation` are dropped. With `flip`, a channel that fits clearly better upside down is turned over.
+    """
+    require_positive(max_shift_s=max_shift_s)
+    if not window_s[0] < window_s[1] or not -1 <= min_correlation <= 1:
+        raise InputError(
+            f"Alignment needs a window [start, end] and a correlation from -1 to 1; got {list(window_s)} and "
+            f"{min_correlation:g}."
+        )
+    high = max(band.high for band in records.require(3, "Alignment").bands())
+    dt = 1 / (12 * high)
+    times = np.arange(window_s[0], window_s[1], dt)
+    wide, narrow = 2 * max_shift_s, min(2 * max_shift_s, 1.5 / high)
+
+    if flip:
+        _, upright, inverted = _pairs(_windows(records, times), int(wide / dt))
+        evidence = upright - inverted
+        np.fill_diagonal(evidence, 0)
+        leading = np.linalg.eigh(evidence)[1][:, -1]
+        leading *= 1 if np.median(leading) >= 0 else -1
+        turned = dict(zip(records, evidence @ leading / np.abs(leading).sum() < -0.08, strict=True))
+        records = records.apply(lambda channel: _upside_down(channel) if turned[channel] else channel)
+
+    # Windows are cut afresh after each pass, so that in the end they all hold the same part of the waveform.
+    for reach in (wide, wide / 2, narrow):
+        records = _shifted(records, times, reach)
+    while True:
+        kept = records.drop(
+            lambda c: (
+                f"unlike the others: correlation {c.correlation:.2f}, below {min_correlation:g}"
+                if not c.correlation >= min_correlation
+                else None
+            )
+        )
+        if len(kept) == len(records):
+            return kept
+        records = _shifted(kept.require(3, "Alignment"), times, narrow)
+
+
+def parabola_peak(before: np.ndarray, at: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """Where a parabola through three even samples peaks, in samples from the middle one."""
+    bend = before - 2 * at + after
+    return np.clip(0.5 * (before - after) / np.where(bend < 0, bend, -np.inf), -0.5, 0.5)
+
+
+def _upside_down(channel: Channel) -> Channel:
+    return replace(channel, data=-channel.data, notes=(*channel.notes, "polarity flipped"))
+
+
+def _windows(records: Records, times: np.ndarray) -> np.ndarray:
+    windows = np.array([channel.cut(times) for channel in records]) * signal.windows.tukey(times.size, 0.2)
+    return windows / np.maximum(np.linalg.norm(windows, axis=1, keepdims=True), 1e-300)
+
+
+def _pairs(windows: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each pair: the samples by which the first is later, the correlation there, and the best if one is flipped."""
+    count, length = windows.shape
+    reach = max(1, min(reach, length - 2))
+    size = fft.next_fast_len(length + reach + 1, real=True)
+    spectra = fft.rfft(windows, size)
+    lag, upright, inverted = np.zeros((3, count, count))
+    for i in range(count - 1):
+        curves = fft.irfft(spectra[i] * spectra[i + 1 :].conj(), size)[:, np.arange(-reach - 1, reach + 2)]
+        rows, best = np.arange(len(curves)), curves[:, 1:-1].argmax(axis=1) + 1
+        lag[i, i + 1 :] = best - reach - 1 + parabola_peak(*(curves[rows, best + step] for step in (-1, 0, 1)))
+        upright[i, i + 1 :], inverted[i, i + 1 :] = curves[rows, best], -curves.min(axis=1)
+    return lag - lag.T, upright + upright.T, inverted + inverted.T
+
+
+def _shifted(records: Records, times: np.ndarray, reach_s: float) -> Records:
+    """One pass: the times that best explain all pairs' lags, with pairs that skipped a cycle weighted down."""
+    dt = times[1] - times[0]
+    lag, correlation, _ = _pairs(_windows(records, times), int(reach_s / dt))
+    delay = np.median(lag, axis=1)
+    for _ in range(12):
+        weight = np.maximum(correlation, 0.01) ** 2 / (1 + ((lag - delay[:, None] + delay) / 2) ** 2)
+        delay = np.linalg.solve(np.diag(weight.sum(axis=1)) - weight + weight.mean(), (weight * lag).sum(axis=1))
+    shifts = records.column("shift") + dt * delay
+    shift = dict(zip(records, shifts - shifts.mean(), strict=True))
+    records = records.apply(lambda channel: replace(channel, shift=float(shift[channel])))
+
+    windows = _windows(records, times)
+    others = windows.sum(axis=0) - windows
+    alike = dict(zip(records, (windows * others).sum(axis=1) / np.linalg.norm(others, axis=1), strict=True))
+    return records.apply(lambda channel: replace(channel, correlation=float(alike[channel])))

@@ -1,0 +1,236 @@
+"""`Records`: the channels of one earthquake, and the reason for each that was left out."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from faultbook.earth.traveltimes import travel_times
+from faultbook.errors import InputError, require_positive, unknown
+from faultbook.records.channel import Channel
+from faultbook.records.processing import Band, UnusableError, corrected, rotated, windowed, without_corner
+from faultbook.source.origin import Origin
+
+_RAYS = {"P": "P", "SH": "S"}
+_OTHER_COMPONENT = "other component"
+
+
+class Dropped(NamedTuple):
+    id: str
+    phase: str
+    reason: str
+    distance: float = np.nan
+    azimuth: float = np.nan
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Records:
+    """Each step returns new records. The order is `window`, then `displacement` or `velocity`, then `screen`.
+
+    Add two to invert several phases together. `files` are those that were read. `evidence` is "synthetic" if they
+    are a twin's.
+    """
+
+    origin: Origin
+    channels: tuple[Channel, ...]
+    dropped: tuple[Dropped, ...] = ()
+    files: tuple[Path, ...] = ()
+    evidence: str = "recorded"
+
+    def __len__(self) -> int:
+        return len(self.channels)
+
+    def __iter__(self) -> Iterator[Channel]:
+        return iter(self.channels)
+
+    def __add__(self, other: "Records") -> "Records":
+        if other.origin != self.origin:
+            raise InputError("Records of different origins cannot be added.")
+        dropped = (*self.dropped, *(row for row in other.dropped if row not in self.dropped))
+        files = tuple(dict.fromkeys(self.files + other.files))
+        evidence = "synthetic" if "synthetic" in (self.evidence, other.evidence) else "recorded"
+        return Records(self.origin, self.channels + other.channels, dropped, files, evidence)
+
+    def __repr__(self) -> str:
+        return f"{len(self)} channels in use" + "".join(f"; {n} {kind}" for kind, n in self._causes().most_common())
+
+    def column(self, name: str) -> np.ndarray:
+        """One attribute of every channel."""
+        return np.array([getattr(channel, name) for channel in self])
+
+    def apply(self, step: Callable[[Channel], Channel]) -> "Records":
+        """Each channel after `step`, without those for which it raises `UnusableError`."""
+        kept, dropped = [], list(self.dropped)
+        for channel in self:
+            try:
+                kept.append(step(channel))
+            except UnusableError as reason:
+                dropped.append(_dropped(channel, str(reason)))
+        return replace(self, channels=tuple(kept), dropped=tuple(dropped))
+
+    def drop(self, reason: Callable[[Channel], str | None]) -> "Records":
+        """Without the channels for which `reason` gives one."""
+
+        def judge(channel: Channel) -> Channel:
+            if found := reason(channel):
+                raise UnusableError(found)
+            return channel
+
+        return self.apply(judge)
+
+    def window(
+        self, phase: str, start_s: float, end_s: float, distance_deg: Sequence[float] = (30, 90), earth: str = "iasp91"
+    ) -> "Records":
+        """The channels that record "P" or "SH" soundly over a window about its predicted arrival."""
+        if phase not in _RAYS:
+            raise unknown("phase", phase, _RAYS)
+        if not start_s <= 0 < end_s:
+            raise InputError(f"The window from {start_s:g} to {end_s:g} s misses the {phase} arrival, which is at 0 s.")
+        if any(channel.phase for channel in self):
+            raise InputError("These records are already windowed. Take each window from the records as they were read.")
+        nearest, farthest = distance_deg
+        tables = [travel_times(ray, self.origin.depth, earth) for ray in (_RAYS[phase], "P")]
+
+        def step(channel: Channel) -> Channel:
+            upright = abs(channel.direction[2])
+            if upright < 0.05 if phase == "P" else upright > 0.95:
+                raise UnusableError(f"{_OTHER_COMPONENT}: not needed for {phase}")
+            if not nearest <= channel.distance <= farthest:
+                raise UnusableError(f"out of range: {channel.distance:.1f} degrees, not {nearest:g} to {farthest:g}")
+            arrival, first = (float(table.time(channel.distance)) for table in tables)
+            return windowed(replace(channel, arrival=arrival, first_arrival=first, window=(start_s, end_s)))
+
+        return self.apply(lambda channel: replace(channel, phase=phase)).apply(step)
+
+    def usual_span(self, phase: str, distance_deg: Sequence[float] = (30, 90)) -> tuple[float, float]:
+        """The seconds about a phase's arrival that three in four of the channels which hold that arrival cover."""
+        held = self.window(phase, 0, 1, distance_deg)
+        whole = {channel.id: channel for channel in self}
+        spans = np.array([(whole[c.id].start - c.arrival, whole[c.id].end - c.arrival) for c in held])
+        if not len(held):
+            return -np.inf, np.inf
+        return float(np.quantile(spans[:, 0], 0.75, method="higher")), float(
+            np.quantile(spans[:, 1], 0.25, method="lower")
+        )
+
+    def displacement(self, band_hz: Sequence[float], *, causal: bool = True, absolute: bool = True) -> "Records":
+        """Ground displacement in metres in a band, on the component of each phase.
+
+        With `absolute`, a channel of unknown gain is dropped; without it, it is taken to be velocity.
+        """
+        return self._ground_motion(Band(*_pair(band_hz), 0, causal), absolute)
+
+    def velocity(self, band_hz: Sequence[float], *, causal: bool = True, absolute: bool = True) -> "Records":
+        """Ground velocity in m/s, as for `displacement`."""
+        return self._ground_motion(Band(*_pair(band_hz), 1, causal), absolute)
+
+    def on_picks(self, max_shift_s: float = 10.0) -> "Records":
+        """With each P window moved to the pick in its file, where there is one near the predicted time."""
+
+        def step(channel: Channel) -> Channel:
+            if channel.phase != "P" or channel.pick is None or abs(channel.pick - channel.arrival) > max_shift_s:
+                return channel
+            notes = (*channel.notes, "on the file's pick")
+            return replace(channel, shift=channel.pick - channel.arrival, picked=True, notes=notes)
+
+        return self.apply(step)
+
+    def assuming_corner(self, period_s: float) -> "Records":
+        """Corrected further, as if each sensor known only by its sensitivity had its long-period corner here.
+
+        Comparing results with and without shows how much the missing responses could matter.
+        """
+        require_positive(period_s=period_s)
+        if not all(band.causal for band in self.bands()):
+            raise InputError("A sensor's corner can be removed only from records that were filtered causally.")
+        return self.apply(lambda c: without_corner(c, period_s) if c.calibration == "sensitivity" else c)
+
+    def bands(self) -> list[Band]:
+        """The filter of each channel."""
+        bands = [channel.response for channel in self if isinstance(channel.response, Band)]
+        if len(bands) < len(self):
+            raise InputError("These records are raw. Call window(), then displacement() or velocity().")
+        return bands
+
+    def require(self, least: int, purpose: str) -> "Records":
+        """These records if they are enough, or an error that says what became of the rest."""
+        if len(self) >= least:
+            return self
+        examples = {row.reason.partition(":")[0]: row for row in reversed(self.dropped)}
+        causes = self._causes().most_common() or [(kind, len(self.dropped)) for kind in examples]
+        details = "; ".join(f"{count} as for {examples[kind].id} ({examples[kind].reason})" for kind, count in causes)
+        raise InputError(
+            f"{purpose} needs at least {least} usable channel{'s' * (least > 1)} and has {len(self)}."
+            + (f" Dropped: {details}." if details else "")
+        )
+
+    def table(self) -> pd.DataFrame:
+        """Every channel, used or dropped, and why."""
+        used = [
+            (
+                c.id,
+                c.phase,
+                True,
+                "; ".join(c.notes),
+                c.distance,
+                c.azimuth,
+                c.calibration,
+                c.snr,
+                c.shift,
+                c.correlation,
+            )
+            for c in self
+        ]
+        dropped = [(d.id, d.phase, False, d.reason, d.distance, d.azimuth, "", *[np.nan] * 3) for d in self.dropped]
+        columns = [
+            "channel",
+            "phase",
+            "used",
+            "reason",
+            "distance_deg",
+            "azimuth_deg",
+            "calibration",
+            "snr",
+            "shift_s",
+            "correlation",
+        ]
+        return pd.DataFrame(used + dropped, columns=columns).round(2)
+
+    def left_out(self) -> pd.DataFrame:
+        """The channels that were wanted and could not be used."""
+        rows = [row[:3] for row in self.dropped if not row.reason.startswith(_OTHER_COMPONENT)]
+        return pd.DataFrame(rows, columns=["channel", "phase", "reason"])
+
+    def _causes(self) -> Counter[str]:
+        return Counter(reason.partition(":")[0] for reason in self.left_out()["reason"])
+
+    def _ground_motion(self, band: Band, absolute: bool) -> "Records":
+        if not all(channel.phase for channel in self):
+            raise InputError("Call window() before displacement() or velocity(): the phase decides the component.")
+        unknown_gain = "no response: add its StationXML, RESP or pole-zero file, or set `units`"
+        done = self.drop(lambda channel: unknown_gain if absolute and channel.calibration == "none" else None)
+        done = done.apply(lambda channel: corrected(channel, band))
+        sensors = defaultdict(list)
+        for channel in done:
+            sensors[channel.id[:-1], channel.phase].append(channel)
+        kept, dropped = [], list(done.dropped)
+        for components in sensors.values():
+            try:
+                kept.append(rotated(components))
+            except UnusableError as reason:
+                dropped += [_dropped(channel, str(reason)) for channel in components]
+        return replace(self, channels=tuple(kept), dropped=tuple(dropped))
+
+
+def _dropped(channel: Channel, reason: str) -> Dropped:
+    return Dropped(channel.id, channel.phase, reason, channel.distance, channel.azimuth)
+
+
+def _pair(band_hz: Sequence[float]) -> tuple[float, float]:
+    if len(band_hz) != 2:
+        raise InputError(f"band_hz must be [low, high], not {list(band_hz)}.")
+    return float(band_hz[0]), float(band_hz[1])

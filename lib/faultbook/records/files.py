@@ -1,0 +1,106 @@
+"""Finding files in a folder, a glob or an archive, and telling their formats by content."""
+
+import bz2
+import glob
+import gzip
+import os
+import shutil
+import tarfile
+import tempfile
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from obspy.core.util.base import ENTRY_POINTS
+from obspy.core.util.misc import buffered_load_entry_point
+
+from faultbook.errors import InputError
+
+# Loading a pickle runs whatever it holds; the other two lead to files that are found in their own right or are sound.
+_NEVER = {"PICKLE", "Q", "WAV"}
+_MAX_NESTING = 3
+
+
+class File(NamedTuple):
+    """A file to read at `path`, known to the user as `name`. `stored` is itself, or the archive it came in."""
+
+    name: str
+    path: Path
+    stored: Path
+
+
+@contextmanager
+def files_in(source: str | Path) -> Iterator[list[File]]:
+    """Every file under `source`. Archives and compressed files are unpacked until the block ends."""
+    text = str(Path(source).expanduser())
+    roots = [text] if Path(text).exists() else sorted(glob.glob(text, recursive=True))  # noqa: PTH207
+    if not roots or not str(source).strip():
+        raise InputError(f"records: there is no file or folder at '{source}'.")
+    paths = dict.fromkeys(path for root in roots for path in _walk(Path(root)))
+    with tempfile.TemporaryDirectory() as scratch:
+        yield [file for path in paths for file in _unpacked(File(str(path), path, path), Path(scratch), 0)]
+
+
+def format_of(path: Path, kind: str) -> str | None:
+    """ObsPy's name for the file's format among those of a `kind`, "waveform" or "inventory"."""
+    for name, entry in ENTRY_POINTS[kind].items():
+        if name in _NEVER:
+            continue
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                if buffered_load_entry_point(entry.dist.name, f"obspy.plugin.{kind}.{name}", "isFormat")(str(path)):
+                    return name
+        except Exception:  # Some of ObsPy's format tests fail, in any way, on files that are not theirs.
+            continue
+    return None
+
+
+def _walk(root: Path) -> Iterator[Path]:
+    if root.is_file():
+        yield root
+    visited = set()
+    for folder, folders, names in os.walk(root, followlinks=True):
+        visited.add(Path(folder).resolve())
+        folders[:] = sorted(f for f in folders if not f.startswith(".") and Path(folder, f).resolve() not in visited)
+        yield from (Path(folder, name) for name in sorted(names) if Path(folder, name).is_file())
+
+
+def _unpacked(file: File, scratch: Path, depth: int) -> Iterator[File]:
+    if Path(file.name).name.startswith("._"):  # macOS's resource forks carry the name of a real file.
+        return
+    try:
+        members = [] if depth == _MAX_NESTING else [_saved(*member, file, scratch) for member in _members(file)]
+    except (OSError, EOFError, RuntimeError, tarfile.TarError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"Cannot read {file.name}: {error}.") from None
+    if not members:
+        yield file
+    for member in members:
+        yield from _unpacked(member, scratch, depth + 1)
+
+
+def _saved(name: str, content: IO[bytes], parent: File, scratch: Path) -> File:
+    with tempfile.NamedTemporaryFile(dir=scratch, delete=False) as copy:
+        shutil.copyfileobj(content, copy)
+    return File(name, Path(copy.name), parent.stored)
+
+
+def _members(file: File) -> Iterator[tuple[str, IO[bytes]]]:
+    with file.path.open("rb") as stream:
+        head = stream.read(262)
+    if head.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(file.path) as archive:
+            for name in sorted(archive.namelist()):
+                if not name.endswith("/"):
+                    yield f"{file.name}/{name}", archive.open(name)
+    elif head[257:] == b"ustar" or (head.startswith(b"\xfd7zXZ") and tarfile.is_tarfile(file.path)):
+        with tarfile.open(file.path) as tar:
+            for member in tar:
+                if member.isfile() and (content := tar.extractfile(member)):
+                    yield f"{file.name}/{member.name}", content
+    elif head.startswith((b"\x1f\x8b\x08", b"BZh9")):
+        with (gzip if head[0] == 0x1F else bz2).open(file.path, "rb") as content:
+            yield file.name.removesuffix(".gz").removesuffix(".bz2"), content

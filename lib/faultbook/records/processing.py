@@ -1,0 +1,155 @@
+"""What is done to one sensor's samples: windowing, instrument correction and rotation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import fft, integrate, signal
+
+from faultbook.errors import InputError
+from faultbook.records.channel import Channel
+
+MAX_GAP_S = 2.5
+_LEAD_S, _TAIL_S = 600.0, 60.0
+_BUTTERWORTH = signal.buttap(4)[1]
+
+
+class UnusableError(Exception):
+    """A channel cannot be used. The message is the reason for the table: a kind, a colon, and the particulars."""
+
+
+@dataclass(frozen=True)
+class Band:
+    """A band-pass filter on a time derivative of displacement, as a function of frequency in Hz.
+
+    The high-pass is a four-pole Butterworth, run once if `causal` and otherwise forth and back.
+    The low-pass is a cosine that falls from 0.75
+    to 1.25 times `high`, so that nothing is left to alias when the record is sampled every `dt`.
+    """
+
+    low: float
+    high: float
+    derivative: int
+    causal: bool
+
+    def __post_init__(self) -> None:
+        if not 0 < self.low < self.high < np.inf:
+            raise InputError(f"band_hz must be [low, high] with 0 < low < high, not [{self.low:g}, {self.high:g}].")
+
+    @property
+    def dt(self) -> float:
+        return 0.4 / self.high
+
+    def __call__(self, frequency: np.ndarray) -> np.ndarray:
+        s = 1j * frequency[:, None] / self.low
+        high_pass = np.prod(s / (s - _BUTTERWORTH), axis=1)
+        low_pass = 0.5 + 0.5 * np.cos(np.pi * np.clip(2 * frequency / self.high - 1.5, 0, 1))
+        return (
+            (high_pass if self.causal else np.abs(high_pass) ** 2)
+            * low_pass
+            * (2j * np.pi * frequency) ** self.derivative
+        )
+
+
+def wanted_direction(channel: Channel) -> np.ndarray:
+    """Up for P; for SH, 90 degrees clockwise from the way the wave travels."""
+    back = np.radians(channel.back_azimuth)
+    return np.array([0.0, 0.0, 1.0] if channel.phase == "P" else [np.sin(back), -np.cos(back), 0.0])
+
+
+def windowed(channel: Channel) -> Channel:
+    """The raw samples around the channel's window, if they cover it and are sound."""
+    begin, end = (channel.arrival + edge for edge in channel.window)
+    if channel.start > begin + channel.dt or channel.end < end - channel.dt:
+        raise UnusableError(
+            f"window not covered: {channel.phase} arrives {channel.arrival:.0f} s after the origin and its window is "
+            f"{begin:.0f} to {end:.0f} s, but the record runs from {channel.start:.0f} to {channel.end:.0f} s"
+        )
+    # Filters remember: damage up to a window's length earlier reaches into the window.
+    exposed = begin - (end - begin)
+    notes = []
+    for opened, closed in channel.gaps:
+        if closed > exposed and opened < end:
+            if closed - opened > MAX_GAP_S:
+                raise UnusableError(f"gap: {closed - opened:.1f} s missing from {opened:.0f} s after the origin")
+            notes.append(f"gap of {closed - opened:.2g} s filled")
+    times = channel.times
+    if np.ptp(channel.data[(times >= channel.arrival - channel.dt) & (times <= end + channel.dt)]) == 0:
+        raise UnusableError("dead: every sample in the window is the same")
+    if _clipped(channel.data[(times >= exposed) & (times <= end + channel.dt)]):
+        raise UnusableError("clipped: the peaks are flat")
+    keep = np.flatnonzero((times >= min(channel.first_arrival, begin) - _LEAD_S) & (times <= end + _TAIL_S))
+    return replace(channel, start=float(times[keep[0]]), data=channel.data[keep], notes=(*channel.notes, *notes))
+
+
+def _clipped(data: np.ndarray) -> bool:
+    """Whether the record runs at speed into an extreme value and stays there. A rounded peak creeps up to it."""
+    steps = np.abs(np.diff(data))
+    quantum = max(steps[steps > 0].min(), 1e-6 * np.ptp(data))
+    for extreme in (data.min(), data.max()):
+        on = data == extreme
+        entries = np.flatnonzero(~on[:-3] & on[1:-2] & on[2:-1] & on[3:])
+        if extreme != 0 and np.any(steps[entries] > 5 * quantum):
+            return True
+    return False
+
+
+def corrected(channel: Channel, band: Band) -> Channel:
+    """The channel with its response replaced by `band`: a plain spectral division, with no water level."""
+    if 0.5 / channel.dt < 1.25 * band.high * (1 - 1e-6):
+        raise UnusableError(f"sampled too slowly: {1 / channel.dt:g} Hz cannot carry a band up to {band.high:g} Hz")
+    quiet = channel.data[channel.times < channel.arrival - 3]
+    quiet = quiet if quiet.size > 10 else channel.data
+    data = channel.data - np.average(quiet, weights=np.hanning(quiet.size + 2)[1:-1])
+    lead = min(20.0, (channel.first_arrival - channel.start) / 3) if channel.first_arrival > channel.start else 10.0
+    rise = min(int(lead / channel.dt), data.size)
+    data[:rise] *= np.hanning(2 * rise)[:rise]
+    data = np.pad(data, (0, int(20 / channel.dt)), "linear_ramp")
+
+    size = fft.next_fast_len(data.size + int(6 / band.low / channel.dt), real=True)
+    frequency = fft.rfftfreq(size, channel.dt)
+    frequency = frequency[1 : np.searchsorted(frequency, 1.25 * band.high)]
+    try:
+        response = channel.response(frequency)
+    except Exception as error:  # evalresp reports a faulty stage in many ways.
+        raise UnusableError(f"faulty response: {error}") from None
+    if not np.all(np.isfinite(response) & (response != 0)):
+        raise UnusableError("faulty response: it is zero or not finite inside the band")
+    spectrum = np.append(0, fft.rfft(data, size)[1 : frequency.size + 1] * band(frequency) / response)
+    samples = fft.next_fast_len(int(16 * band.high * size * channel.dt), real=True)
+    dt = size * channel.dt / samples
+    data = fft.irfft(spectrum, samples)[: int((channel.end - channel.start) / dt) + 2] * samples / size
+    notes = ("sensitivity only: true in the sensor's flat band",) * (channel.calibration == "sensitivity")
+    return replace(channel, data=data, dt=dt, response=band, notes=channel.notes + notes)
+
+
+def without_corner(channel: Channel, period: float) -> Channel:
+    """A corrected channel as it would be if its sensor, taken as flat, had a corner at `period` with damping 0.707."""
+    omega = 2 * np.pi / period
+    once = integrate.cumulative_trapezoid(channel.data, dx=channel.dt, initial=0)
+    twice = integrate.cumulative_trapezoid(once, dx=channel.dt, initial=0)
+    return replace(channel, data=channel.data + np.sqrt(2) * omega * once + omega**2 * twice)
+
+
+def rotated(components: Sequence[Channel]) -> Channel:
+    """The motion in the direction that the phase is read on, from one sensor's corrected components."""
+    first, wanted = components[0], wanted_direction(components[0])
+    directions = np.array([channel.direction for channel in components]).T
+    weights, _, _, spread = np.linalg.lstsq(directions, wanted)
+    if np.linalg.norm(directions @ weights - wanted) > 0.05:
+        raise UnusableError(f"cannot be rotated: {first.phase} needs a component that is missing or was dropped")
+    if spread[-1] < 0.3:
+        raise UnusableError("cannot be rotated: the metadata give its components nearly the same direction")
+    start, end = max(channel.start for channel in components), min(channel.end for channel in components)
+    times = np.arange(start, end, first.dt)
+    notes = list(dict.fromkeys(note for channel in components for note in channel.notes))
+    if len(components) > 1:
+        notes.append(f"from {' and '.join(channel.id.split('.')[-1] for channel in components)}")
+    return replace(
+        first,
+        id=first.id if len(components) == 1 else first.id[:-1] + ("Z" if first.phase == "P" else "T"),
+        direction=tuple(wanted),
+        start=start,
+        data=weights @ np.array([channel.at(times) for channel in components]),
+        notes=tuple(notes),
+    )

@@ -1,0 +1,66 @@
+"""Leaving out corrected channels that would mislead: noisy, of the wrong gain, or twice at one site."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from faultbook.earth.geodesy import METRES_PER_DEGREE, distance_azimuth
+from faultbook.records.channel import Channel
+from faultbook.records.collection import Records
+
+_SAME_SITE_M = 1000.0
+
+
+def screen(records: Records, min_snr: float = 3.0, gain_ratio: float | None = 10.0) -> Records:
+    """The channels with signal, a believable size and a site to themselves.
+
+    The signal-to-noise ratio is the rms after the arrival over the rms before P. `gain_ratio` is how far a channel
+    may be from the median size of its phase; give None for a method that normalises the traces.
+    """
+    records.bands()
+    records = records.apply(lambda channel: replace(channel, snr=_snr(channel)))
+    records = records.drop(
+        lambda c: (
+            f"no signal above the noise: the ratio is {c.snr:.1f}, below {min_snr:g}, in the {c.window[1]:g} s after "
+            f"{c.phase} is due, {c.arrival:.0f} s after the origin time"
+            if c.snr < min_snr
+            else None
+        )
+    )
+    sizes = {channel: _size(channel) for channel in records}
+    ratios = {c: size / np.median([s for o, s in sizes.items() if o.phase == c.phase]) for c, size in sizes.items()}
+    if gain_ratio is not None:
+        records = records.drop(
+            lambda c: (
+                None
+                if 1 / gain_ratio <= ratios[c] <= gain_ratio
+                else f"wrong gain: {ratios[c]:.2g} times the median amplitude of {c.phase}"
+            )
+        )
+
+    def rank(channel: Channel) -> tuple:
+        doubtful = gain_ratio is not None and not 1 / 3 < ratios[channel] < 3
+        return doubtful, channel.calibration != "response", -np.nan_to_num(channel.snr)
+
+    ranked = sorted(records, key=rank)
+    latitude, longitude = (np.array([getattr(c, name) for c in ranked]) for name in ("latitude", "longitude"))
+
+    def better_sensor(channel: Channel) -> str | None:
+        apart = distance_azimuth(channel.latitude, channel.longitude, latitude, longitude)[0] * METRES_PER_DEGREE
+        best = next(ranked[i] for i in np.flatnonzero(apart < _SAME_SITE_M) if ranked[i].phase == channel.phase)
+        return None if best is channel else f"second sensor at a site: {best.id} is used"
+
+    return records.drop(better_sensor)
+
+
+def _size(channel: Channel) -> float:
+    return float(np.sqrt(np.mean(channel.cut(np.arange(0, channel.window[1], channel.dt)) ** 2)))
+
+
+def _snr(channel: Channel) -> float:
+    """NaN if the record holds under five seconds of noise."""
+    end = channel.first_arrival - 8
+    noise = channel.data[(channel.times > end - max(120, channel.window[1])) & (channel.times < end)]
+    if noise.size * channel.dt < 5:
+        return np.nan
+    return _size(channel) / max(float(np.sqrt(np.mean(noise**2))), 1e-9 * _size(channel))
