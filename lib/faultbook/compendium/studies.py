@@ -1,6 +1,7 @@
 """Where the notebooks, the study files and the records are."""
 
 import os
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -85,7 +86,7 @@ def copy_out(target: Path) -> int:
     """Copy the shipped notebooks and study files, never over a file that differs, and return how many there are."""
     source = _shipped()
     files = [path.relative_to(source) for folder in _FOLDERS for path in sorted((source / folder).rglob("*"))]
-    files = [path for path in files if (source / path).is_file() and not any(p.startswith(".") for p in path.parts)]
+    files = [path for path in files if (source / path).is_file() and not re.search(r"/(\.|runs/)", path.as_posix())]
     for path in files:
         if (target / path).exists() and (target / path).read_bytes() != (source / path).read_bytes():
             raise InputError(f"{target / path} exists and differs from the shipped file. Nothing was copied.")

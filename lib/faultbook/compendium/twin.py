@@ -97,15 +97,16 @@ def write_twin(
 
 
 def _places(origin: Origin, network: Mapping[str, Any], rng: np.random.Generator) -> list[tuple[float, float]]:
-    """Points on land, spread over the azimuths as evenly as the land allows."""
+    """Points on land, spread over azimuth and distance as evenly as the land allows."""
     count, (near, far), (first, last) = network["count"], network["distance_deg"], network["azimuth_deg"]
     distance, azimuth = rng.uniform(near, far, 100 * count), rng.uniform(first, last, 100 * count)
     latitude, longitude = origin.from_local(*turn(distance * METRES_PER_DEGREE, 0, azimuth))
     free = list(np.flatnonzero(on_land(latitude, longitude)))
     if len(free) < count:
         raise InputError(f"There is too little land for {count} stations at those distances and azimuths.")
-    targets = np.linspace(first, last, 2 * count + 1)[1::2]
-    chosen = [free.pop(int(np.argmin(np.abs(azimuth[free] - target)))) for target in targets]
+    position = (azimuth - first) / (last - first) + 0.5j * (distance - near) / (far - near)
+    targets = (np.arange(count) + 0.5) / count + 0.5j * (0.618034 * np.arange(count) % 1)
+    chosen = [free.pop(int(np.argmin(np.abs(position[free] - target)))) for target in targets]
     return [(round(float(latitude[i]), 4), round(float(longitude[i]), 4)) for i in chosen]
 
 

@@ -193,5 +193,20 @@ class BackProjection:
 
 
 def _summit(patches: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Where each 3 x 3 patch peaks, in nodes from its middle."""
-    return parabola_peak(*patches[:, :, 1].T), parabola_peak(*patches[:, 1, :].T)
+    """Where a quadratic through each 3 x 3 patch peaks, in nodes from its middle."""
+    (a, b, c), (d, e, f), (g, h, k) = patches.transpose(1, 2, 0)
+    slope_i, slope_j, bend_i, bend_j, twist = (
+        (h - b) / 2,
+        (f - d) / 2,
+        b - 2 * e + h,
+        d - 2 * e + f,
+        (a - c - g + k) / 4,
+    )
+    determinant = bend_i * bend_j - twist**2
+    capped = (bend_i < 0) & (determinant > 0)
+    step = np.array([twist * slope_j - bend_j * slope_i, twist * slope_i - bend_i * slope_j])
+    step /= np.where(capped, determinant, 1)
+    step = np.where(
+        capped, step / np.maximum(1, np.abs(step).max(axis=0)), [parabola_peak(b, e, h), parabola_peak(d, e, f)]
+    )
+    return step[0], step[1]

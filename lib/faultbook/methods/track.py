@@ -116,6 +116,10 @@ def follow(image: Image, azimuth: float | None = None) -> Track:
     width = max(2 * _SCATTER, 1.5 * image.grid.spacing)
     miss = np.hypot((distance - speed * np.maximum(time - start, 0)) / width, aside / np.hypot(width, 0.2 * distance))
     on_front = miss[np.argmax(np.exp(-0.5 * miss**2) @ power**0.25)] < 2
-    # Coda lines up by chance now and then, so weak radiators may at most double the duration of the strong ones.
-    member = strong | (on_front & (time <= 2 * time[strong][-1]))
+    member = strong | on_front
+    # A silence as long as the strong radiation lasted ends the rupture, whatever lines up later.
+    late = np.flatnonzero(member & (time >= time[strong][-1]))
+    silences = np.flatnonzero(np.diff(time[late]) > max(image.window, time[strong][-1]))
+    if silences.size:
+        member[late[silences[0] + 1] :] = False
     return Track(azimuth, time[member], distance[member], power[member], on_front[member])

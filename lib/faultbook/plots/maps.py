@@ -19,7 +19,7 @@ from faultbook.plots.style import BLUE, GREEN, ORANGE, RED, STAR, letter, page, 
 from faultbook.records import Records
 from faultbook.source import Fault, Mechanism, Origin
 
-_LAND, _SHORE = "#e9e5dc", "#77736b"
+_LAND, _FAR_LAND, _SHORE = "#e9e5dc", "#d5d0c4", "#77736b"
 
 
 def local_map(figure: Figure, cell: Any, origin: Origin, latitude: np.ndarray, longitude: np.ndarray) -> Any:
@@ -66,16 +66,13 @@ def station_map(figure: Figure, cell: Any, records: Records) -> Any:
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
     (rim,) = axes.plot(reach * circle.real, reach * circle.imag, lw=0)
     axes.set_boundary(rim.get_path(), axes.transData)
-    outlines = []
     for part in shapely.get_parts(land("c").geometries):
         longitude, latitude = np.array(part.exterior.coords).T
         north, east = origin.to_local(latitude, longitude)
-        # Land round the antipode would enclose the whole map, so it is outlined and not filled.
+        # Land round the antipode would enclose the whole map, so it is outlined in place of being filled.
         antipodal = part.contains(shapely.Point(float(wrap(origin.longitude + 180)), -origin.latitude))
         if np.hypot(north, east).min() < reach and part.area > 0.3:
-            outlines.append((np.c_[east, north], "none" if antipodal else _LAND))
-    shapes, fills = zip(*outlines, strict=True) if outlines else ((), ())
-    axes.add_collection(PolyCollection(shapes, facecolor=fills, edgecolor=_SHORE, lw=0.2), autolim=False)
+            axes.fill(east, north, facecolor="none" if antipodal else _FAR_LAND, edgecolor=_FAR_LAND, lw=0.3)
     for ring in METRES_PER_DEGREE * np.array([30, 60, 90]):
         if ring < reach:
             axes.plot(ring * circle.real, ring * circle.imag, ":", color="0.4", lw=0.5)

@@ -116,7 +116,7 @@ def plot_snapshots(rupture: Rupture, step_s: float | None = None) -> Figure:
 
 @styled()
 def plot_scan(scan: SmoothingScan, chosen: float, measures: pd.DataFrame) -> Figure:
-    """The scan's score, and each column of `measures` (one row a solution), against smoothing. A line marks `chosen`."""
+    """The scan's score, and each column of `measures` (one row a solution), against smoothing."""
     smoothing = [solution.smoothing for solution in scan.solutions]
     score = {"abic": "Relative ABIC", "held_out_misfit": "Misfit of stations left out"}[scan.rule]
     series: dict[str, Sequence[float] | np.ndarray] = {score: scan.scores, **dict(measures.items())}

@@ -52,13 +52,14 @@ def plot_fits(models: Mapping[str, Sequence[Fit]]) -> Figure:
     for column, axes in enumerate(figure.subplots(1, columns, squeeze=False, gridspec_kw={"wspace": 0.08})[0]):
         for row, fit in enumerate(order[column * rows : (column + 1) * rows]):
             channel, peak = fit.channel, np.abs(fit.observed).max()
-            axes.plot(fit.times, 0.48 * fit.observed / peak - row, color="black", lw=0.8)
+            scale = 0.48 / max(peak, np.abs(fit.synthetic).max())
+            axes.plot(fit.times, scale * fit.observed - row, color="black", lw=0.8)
             name = f"{channel.station.split('.')[-1]} {channel.phase}\n{channel.distance:.0f}° {channel.azimuth:.0f}°"
             axes.text(begin - 0.02 * span, -row, name, ha="right", va="center", size=6)
             axes.text(end + 0.02 * span, 0.24 - row, f"{1e6 * peak:.{0 if peak >= 1e-5 else 1}f}", va="center", size=6)
             for line, (model, colour, dashes) in enumerate(styles):
                 if other := lookup[model].get((channel.id, channel.phase)):
-                    axes.plot(other.times, 0.48 * other.synthetic / peak - row, color=colour, ls=dashes, lw=0.7)
+                    axes.plot(other.times, scale * other.synthetic - row, color=colour, ls=dashes, lw=0.7)
                     spot = (end + 0.02 * span, -0.24 * line - row)
                     axes.text(*spot, f"{other.correlation:.2f}", color=colour, va="center", size=6)
         axes.set(xlim=(begin, end), ylim=(0.4 - rows, 0.6), yticks=[], xlabel="Time after the arrival (s)")

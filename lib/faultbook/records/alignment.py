@@ -20,8 +20,9 @@ def align(
 ) -> Records:
     """The records with the `shift` that best lines up their first seconds, to a fraction of a sample.
 
-    The shifts have zero mean. `correlation` is with the stack of the other channels, and those below
-    `min_correlation` are dropped. With `flip`, a channel that fits clearly better upside down is turned over.
+    The shifts have zero mean. `correlation` is with the stack of the other channels. A channel below
+    `min_correlation` is dropped, as is one beyond `max_shift_s`: a wrong clock, or a skipped cycle. With `flip`, a
+    channel that fits clearly better upside down is turned over.
     """
     require_positive(max_shift_s=max_shift_s)
     if not window_s[0] < window_s[1] or not -1 <= min_correlation <= 1:
@@ -46,14 +47,16 @@ def align(
     # Windows are cut afresh after each pass, so that in the end they all hold the same part of the waveform.
     for reach in (wide, wide / 2, narrow):
         records = _shifted(records, times, reach)
+
+    def unfit(channel: Channel) -> str | None:
+        if not channel.correlation >= min_correlation:
+            return f"unlike the others: correlation {channel.correlation:.2f}, below {min_correlation:g}"
+        if abs(channel.shift) > max_shift_s:
+            return f"out of step: it fits best {channel.shift:+.1f} s off, beyond {max_shift_s:g} s"
+        return None
+
     while True:
-        kept = records.drop(
-            lambda c: (
-                f"unlike the others: correlation {c.correlation:.2f}, below {min_correlation:g}"
-                if not c.correlation >= min_correlation
-                else None
-            )
-        )
+        kept = records.drop(unfit)
         if len(kept) == len(records):
             return kept
         records = _shifted(kept.require(3, "Alignment"), times, narrow)
@@ -80,10 +83,12 @@ def _pairs(windows: np.ndarray, reach: int) -> tuple[np.ndarray, np.ndarray, np.
     reach = max(1, min(reach, length - 2))
     size = fft.next_fast_len(length + reach + 1, real=True)
     spectra = fft.rfft(windows, size)
+    prior = 1 - 0.5 * (np.arange(-reach, reach + 1) / reach) ** 2  # Of two peaks nearly alike, the nearer wins.
     lag, upright, inverted = np.zeros((3, count, count))
     for i in range(count - 1):
         curves = fft.irfft(spectra[i] * spectra[i + 1 :].conj(), size)[:, np.arange(-reach - 1, reach + 2)]
-        rows, best = np.arange(len(curves)), curves[:, 1:-1].argmax(axis=1) + 1
+        peaks = np.where((curves[:, 1:-1] >= curves[:, :-2]) & (curves[:, 1:-1] >= curves[:, 2:]), curves[:, 1:-1], -1)
+        rows, best = np.arange(len(curves)), (peaks * prior).argmax(axis=1) + 1
         lag[i, i + 1 :] = best - reach - 1 + parabola_peak(*(curves[rows, best + step] for step in (-1, 0, 1)))
         upright[i, i + 1 :], inverted[i, i + 1 :] = curves[rows, best], -curves.min(axis=1)
     return lag - lag.T, upright + upright.T, inverted + inverted.T

@@ -76,7 +76,9 @@ def _read(files: list[File]) -> _Contents:
             continue
         waveform = format_of(file.path, "waveform")
         full_seed = head[6:7] == b"V"
-        inventory = format_of(file.path, "inventory") if full_seed or not waveform else None
+        inventory = format_of(file.path, "inventory") if full_seed or waveform in (None, "SACXY") else None
+        if inventory and not full_seed:  # ObsPy's test for text SAC passes some other text files.
+            waveform = None
         try:
             with warnings.catch_warnings(action="ignore"):
                 if inventory:

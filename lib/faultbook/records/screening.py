@@ -48,7 +48,11 @@ def screen(records: Records, min_snr: float = 3.0, gain_ratio: float | None = 10
     def better_sensor(channel: Channel) -> str | None:
         apart = distance_azimuth(channel.latitude, channel.longitude, latitude, longitude)[0] * METRES_PER_DEGREE
         best = next(ranked[i] for i in np.flatnonzero(apart < _SAME_SITE_M) if ranked[i].phase == channel.phase)
-        return None if best is channel else f"second sensor at a site: {best.id} is used"
+        if best is channel:
+            return None
+        times = np.arange(0, channel.window[1], channel.dt)
+        unlike = np.linalg.norm(channel.cut(times) - best.cut(times)) / np.linalg.norm(best.cut(times))
+        return f"second sensor at a site: {best.id} is used, from which this differs by {100 * unlike:.0f} %"
 
     return records.drop(better_sensor)
 

@@ -56,7 +56,7 @@ class Fault:
         above = (origin.depth_km - (ceiling_km if top_km is None else top_km)) / sine
         if top_km is None:
             above = min(above, width_km / 2)
-        if not 0 <= above <= width_km:
+        if not 0 <= above <= width_km * (1 + 1e-9):
             top = ceiling_km if top_km is None else top_km
             raise InputError(
                 f"The hypocentre, {origin.depth_km:g} km deep, is off a fault that reaches from {top:g} to "

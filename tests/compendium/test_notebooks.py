@@ -1,0 +1,111 @@
+"""Every notebook, from the command line to its stored results."""
+
+import hashlib
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from events import ILLAPEL
+from faultbook.compendium import load_study, perturbed, planted_bursts, planted_slip, write_twin
+from faultbook.compendium.cli import main
+from faultbook.earth import layered_model
+from faultbook.source import Origin
+
+# An earthquake unlike Palu: a thrust under the sea, across 180 degrees, running to the north-east.
+ORIGIN = {"time": "2021-03-04T19:28:33", "latitude": -29.7, "longitude": 179.9, "depth_km": 25}
+SEA = {"thickness_km": [3, 30, 0], "vp_km_s": [1.5, 6.4, 8], "vs_km_s": [0, 3.7, 4.5], "density_g_cm3": [1, 2.8, 3.3]}
+PATCH = {"along_km": 35, "depth_km": 20, "half_length_km": 22, "half_height_km": 7, "slip_m": 4, "rake": 95}
+
+
+def run(tmp_path, method, **parameters):
+    (tmp_path / "p.yaml").write_text(yaml.safe_dump(parameters))
+    assert main(["run", method, "--params", str(tmp_path / "p.yaml"), "--out", str(tmp_path / "runs")]) == 0
+    return json.loads((tmp_path / "runs" / method / "results.json").read_text())
+
+
+def reproduce(tmp_path, *arguments):
+    assert main(["reproduce", "palu", "--out", str(tmp_path), *arguments]) == 0
+    results = json.loads((tmp_path / "palu" / "results.json").read_text())
+    assert [claim["id"] for claim in results["claims"]] == list(load_study("palu").claims)
+    assert "untested" not in {claim["verdict"] for claim in results["claims"]}
+    return results, {claim["id"]: claim for claim in results["claims"]}
+
+
+def thrust(folder, plant, network):
+    twin, rng = load_study("palu").twin, np.random.default_rng(5)
+    scenario = twin | {
+        "fault": {"strike": 50, "dip": 25, "along_km": [-30, 110], "width_km": 70, "cell_km": 3, "top_km": 6},
+        "front": {"speed_km_s": 2.6},
+        "asperities": [PATCH],
+        "bursts": twin["bursts"] | {"along_km": [0, 100], "peaks_km": [], "max_depth_km": 12, "rake": 95},
+    }
+    model = perturbed(layered_model(SEA), 0.03, rng)
+    rupture = plant(Origin.of(ORIGIN), model, scenario, rng)
+    write_twin(folder, [rupture], model, twin["networks"]["global"] | network, 5)
+    return rupture
+
+
+def test_with_no_data_the_twin_runs_labelled_and_recovers_what_was_planted(tmp_path, capsys):
+    results, claims = reproduce(tmp_path, "--quick")
+    assert "using a synthetic twin" in capsys.readouterr().out
+    assert (results["format"], results["name"], results["quick"]) == (1, "palu", True)
+    assert {claim["evidence"] for claim in claims.values()} == {"synthetic", "arithmetic"}
+    firm = "bp.length_km bp.duration_s bp.speed_km_s bp.peak_2_s ffm.mw ffm.peak_slip_south_km ffm.duration_s"
+    assert {claims[id]["verdict"] for id in firm.split()} == {"agrees"}
+    assert "recorded" not in {figure["evidence"] for figure in results["figures"]}
+    for entry in results["inputs"]:
+        assert hashlib.sha256((tmp_path / "palu" / entry["path"]).read_bytes()).hexdigest() == entry["sha256"]
+    page = (tmp_path / "index.html").read_text()
+    links = [link for link in re.findall(r'(?:src|href)="([^"]+)"', page) if not link.startswith("#")]
+    assert "Synthetic data" in page and len(links) > 20
+    assert all((tmp_path / link).is_file() for link in links)
+
+
+def test_the_real_palu_records_give_its_size_three_bursts_and_a_southward_rupture(tmp_path, real, monkeypatch):
+    monkeypatch.setenv("FAULTBOOK_DATA", str(real("palu2018-teleseismic").parent))
+    results, claims = reproduce(tmp_path, "--data", "recorded")
+    values = results["values"]
+    assert {claim["evidence"] for claim in claims.values()} == {"recorded", "arithmetic"}
+    assert 7.4 < values["mw"] < 7.7 and values["variance_reduction"] > 0.6
+    assert 150 < values["rupture_azimuth_deg"] < 210
+    assert 0 < values["bp.peak_1_s"] < 13 < values["bp.peak_2_s"] < 27 < values["bp.peak_3_s"] < 42
+    assert all(c["cause"] for c in claims.values() if c["verdict"] == "differs" and c["evidence"] == "recorded")
+    assert (tmp_path / "palu/figures/comparison.pdf").exists()
+
+
+def test_finite_fault_with_defaults_gives_illapel_from_its_real_raw_files(tmp_path, real):
+    folder = str(real("tele-illapel-2015/raw"))
+    results = run(tmp_path, "finite-fault", records=folder, origin=ILLAPEL, mechanism=[6.6, 19.3, 109.3], magnitude=8.3)
+    rows = np.loadtxt(tmp_path / "runs/finite-fault/slip.fsp", comments="%")
+    channels = pd.read_csv(tmp_path / "runs/finite-fault/channels.csv")
+    assert 8.1 < results["values"]["mw"] < 8.4 and results["evidence"] == "recorded"
+    assert min(rows[rows[:, 5].argmax(), 0], results["values"]["centroid_latitude"]) > ILLAPEL["latitude"] + 0.1
+    assert channels.query("used")["phase"].value_counts().to_dict() == {"P": 10, "SH": 10}
+
+
+def test_finite_fault_recovers_a_thrust_under_the_sea_across_180_degrees(tmp_path):
+    truth = thrust(tmp_path / "raw", planted_slip, {"count": 18})
+    pd.DataFrame(SEA).to_csv(tmp_path / "sea.csv", index=False)
+    given = {"records": "raw", "origin": ORIGIN, "mechanism": [50, 25, 90], "magnitude": 7.6, "model": "sea.csv"}
+    results = run(tmp_path, "finite-fault", **given, cell_km=12, resamples=3)
+    values = results["values"]
+    assert results["evidence"] == "synthetic"
+    assert values["moment_nm"] == pytest.approx(truth.moment, rel=0.2)
+    # So smooth a source sends only long periods, which blur its peak: the limit that docs/methods.md states.
+    assert 1 / 3 < values["peak_slip_m"] / truth.slip.max() < 1
+    assert values["centroid_time_s"] == pytest.approx(truth.centroid_time, abs=2)
+    assert (values["centroid_latitude"], values["centroid_longitude"]) == pytest.approx(truth.centroid[:2], abs=0.1)
+
+
+def test_backprojection_with_defaults_follows_that_thrust(tmp_path):
+    thrust(tmp_path / "raw", planted_bursts, {"count": 50, "azimuth_deg": [250, 310], "distance_deg": [30, 75]})
+    values = run(tmp_path, "backprojection", records="raw", origin=ORIGIN, magnitude=7.6)["values"]
+    assert values["rupture_azimuth_deg"] == pytest.approx(50, abs=12)
+    assert values["rupture_length_km"] == pytest.approx(100, abs=20)
+    assert values["rupture_speed_km_s"] == pytest.approx(2.6, abs=0.3)
+    radiators = pd.read_csv(tmp_path / "runs/backprojection/radiators.csv")
+    assert list(radiators) == ["time_s", "latitude", "longitude", "power"]

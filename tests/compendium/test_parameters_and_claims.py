@@ -1,0 +1,75 @@
+import papermill
+import pytest
+
+from faultbook import InputError
+from faultbook.compendium.claims import judge
+from faultbook.compendium.parameters import checked, declared, read_yaml
+from faultbook.compendium.runner import parameters_of
+from faultbook.compendium.studies import home
+
+CELL = declared(
+    "records: str = None  # Required: a folder\nquick: bool = False\nseed: int = 0\n"
+    "band_hz: list[float] = None\nphases: list[str] = ['P']\nlength_km: float = None\norigin: dict = None"
+)
+
+
+def test_text_from_a_command_line_takes_the_declared_type():
+    given = {
+        "records": "00",
+        "quick": "false",
+        "seed": "3",
+        "band_hz": "[1e-2, 1]",
+        "phases": "P,SH",
+        "origin": "{a: 1}",
+    }
+    expected = {"records": "00", "quick": False, "seed": 3, "band_hz": [0.01, 1], "phases": ["P", "SH"]}
+    assert checked(given, CELL) == expected | {"length_km": None, "origin": {"a": 1}}
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"lenght_km": 5}, "Unknown parameter 'lenght_km'. Did you mean 'length_km'"),
+        ({"quick": "maybe"}, "quick must be true or false"),
+        ({"seed": 1.5}, "seed must be a whole number"),
+        ({"seed": -1}, "seed must be zero or more"),
+        ({"length_km": True}, "length_km must be a number"),
+        ({"length_km": "nan"}, "length_km must be a number"),
+        ({"band_hz": 0.5}, "band_hz must be a list of numbers"),
+        ({"origin": [1, 2]}, "origin must be a mapping"),
+        ({"records": None}, "Required parameter not given: records"),
+    ],
+)
+def test_a_wrong_name_or_type_is_refused(given, message):
+    with pytest.raises(InputError, match=message):
+        checked({"records": "here"} | given, CELL)
+
+
+def test_yaml_is_read_without_its_surprises(tmp_path):
+    path = tmp_path / "p.yaml"
+    path.write_bytes("mechanism: [045, 30, 90]\r\ntime: 2018-09-28 10:02:45.25\r\n".encode("utf-8-sig"))
+    assert read_yaml(path) == {"mechanism": [45, 30, 90], "time": "2018-09-28 10:02:45.25"}
+    for text, message in (("a: 1\na: 2", "line 2.*given twice"), ("a: [1\nb: 2", "not valid YAML"), ("", "is empty")):
+        path.write_text(text)
+        with pytest.raises(InputError, match=message):
+            read_yaml(path)
+
+
+@pytest.mark.parametrize("notebook", sorted(home().glob("notebooks/**/[!.]*.ipynb")), ids=lambda path: path.stem)
+def test_papermill_sees_every_parameter(notebook):
+    assert list(papermill.inspect_notebook(notebook)) == list(parameters_of(notebook))
+
+
+def test_verdicts_use_the_paper_for_recorded_evidence_and_the_planted_value_for_synthetic():
+    number, flag = (
+        {"published": 10, "tolerance": 1, "text": "", "where": ""},
+        {"published": True, "text": "", "where": ""},
+    )
+    published = {"a": number, "b": number, "nan": number, "flag": flag, "sum": number | {"evidence": "arithmetic"}}
+    values = {"a": 11.0, "b": 20.0, "nan": float("nan"), "flag": False, "sum": 10}
+    planted = {"a": 20, "b": 20, "nan": 1, "sum": 99}
+    recorded, synthetic = (judge(published, values, {}, kind, planted) for kind in ("recorded", "synthetic"))
+    assert [claim["verdict"] for claim in recorded] == ["agrees", "differs", "untested", "differs", "agrees"]
+    assert [claim["verdict"] for claim in synthetic] == ["differs", "agrees", "untested", "untested", "agrees"]
+    assert {claim["planted"] for claim in recorded} == {None}
+    assert [claim["evidence"] for claim in synthetic] == ["synthetic"] * 4 + ["arithmetic"]

@@ -1,0 +1,40 @@
+"""Earthquakes and made-up stations that several test files use."""
+
+import numpy as np
+
+from faultbook.earth import travel_times
+from faultbook.earth.geodesy import METRES_PER_DEGREE, distance_azimuth, turn
+from faultbook.records import Channel, Records
+from faultbook.records.instruments import flat_response
+from faultbook.source import Origin
+
+PALU = Origin.of({"time": "2018-09-28T10:02:45.25", "latitude": -0.256, "longitude": 119.846, "depth_km": 20})
+ILLAPEL = {"time": "2015-09-16T22:54:32.9", "latitude": -31.57, "longitude": -71.67, "depth_km": 22.4}
+FIJI = {"time": "2011-09-15T19:31:04.08", "latitude": -21.611, "longitude": -179.528, "depth_km": 644.6}
+
+
+def place(origin, distance, azimuth):
+    return tuple(float(x) for x in origin.from_local(*turn(distance * METRES_PER_DEGREE, 0, azimuth)))
+
+
+def ricker(t, frequency=0.5):
+    a = (np.pi * frequency * t) ** 2
+    return (1 - 2 * a) * np.exp(-a)
+
+
+def vertical_records(origin, stations, motion, dt=0.1, span=(-80, 120)):
+    """Raw records in metres at (distance, azimuth) stations. `motion(i, latitude, longitude, times)` gives each."""
+    channels = []
+    for i, (distance, azimuth) in enumerate(stations):
+        latitude, longitude = place(origin, distance, azimuth)
+        times = np.arange(*span, dt) + round(float(travel_times("P", origin.depth).time(distance)))
+        back = float(distance_azimuth(latitude, longitude, origin.latitude, origin.longitude)[1])
+        geometry = (latitude, longitude, distance, azimuth, back, (0.0, 0.0, 1.0))
+        data = motion(i, latitude, longitude, times)
+        channels.append(Channel(f"XX.S{i}..BHZ", *geometry, times[0], dt, data, flat_response("m"), "units"))
+    return Records(origin, tuple(channels))
+
+
+def p_time(origin, latitude, longitude, north_km=0, east_km=0):
+    source = origin.from_local(1e3 * north_km, 1e3 * east_km)
+    return float(travel_times("P", origin.depth).time(distance_azimuth(*source, latitude, longitude)[0]))

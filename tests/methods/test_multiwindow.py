@@ -1,0 +1,133 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+from events import PALU, vertical_records
+from faultbook import InputError
+from faultbook.compendium import load_study, planted_slip
+from faultbook.earth import layered_model
+from faultbook.greens import Teleseismic
+from faultbook.methods import MultiWindow, synthesize
+from faultbook.methods.nnls import _descend, nonnegative_solve
+from faultbook.source import Fault, Rupture, front_times
+from faultbook.source.rupture import cosine_pulses
+
+MODEL = layered_model("iasp91")
+GREENS = Teleseismic(PALU, MODEL)
+STATIONS = [(35 + 50 * (0.618 * i % 1), 360 * i / 20) for i in range(20)]
+FAULT = Fault.plane(PALU, 20, 40, along_km=(-40, 40), width_km=32, cell_km=8)
+SETTINGS = {"rake": 90, "onset": front_times(FAULT, 2.8), "windows": 3, "window_s": 4}
+
+
+def recorded(rupture, errors=None, noise=0.0):
+    """P displacement of a rupture. `errors` gives some stations a (gain, delay)."""
+    rng = np.random.default_rng(0)
+
+    def motion(i, latitude, longitude, times):
+        gain, delay = (errors or {}).get(i, (1, 0))
+        receiver = SimpleNamespace(latitude=latitude, longitude=longitude, phase="P")
+        wave = synthesize(rupture, [(GREENS, receiver, times[0] - delay)], 2048)[0, : times.size]
+        return gain * wave + rng.normal(0, noise, times.size)
+
+    return vertical_records(PALU, STATIONS, motion, rupture.dt).window("P", -5, 55).displacement((0.01, 0.5))
+
+
+@pytest.fixture(scope="module")
+def truth():
+    """One patch, on cells half the size of those inverted for."""
+    fault = Fault.plane(PALU, 20, 40, along_km=(-40, 40), width_km=32, cell_km=4)
+    slip = 3 * np.exp(-(((fault.along - 16e3) / 14e3) ** 2) - (fault.down / 11e3) ** 2)
+    onset, direction = front_times(fault, 2.8), np.array([np.cos(np.radians(105)), np.sin(np.radians(105))])
+    rate = slip[:, None, None] * direction[:, None] * cosine_pulses(onset, 6.0, 0.2, 150)[:, None]
+    return Rupture(fault, fault.rigidity(MODEL), rate, 0.2, onset)
+
+
+@pytest.fixture(scope="module")
+def problem(truth):
+    return MultiWindow(recorded(truth, noise=3e-6), GREENS, FAULT, MODEL, **SETTINGS)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_block_pivoting_and_its_fallback_agree_with_lawson_and_hanson(seed):
+    rng = np.random.default_rng(seed)
+    blur = np.exp(-0.5 * ((np.arange(90)[:, None] * 2 / 3 - np.arange(60)) / (1 + seed / 3)) ** 2)
+    rows = np.vstack([blur, 10.0 ** -(seed % 4) * np.eye(60)])
+    data = np.append(blur @ rng.normal(0.3, 1, 60) + rng.normal(0, 0.01, 90), np.zeros(60))
+    matrix, rhs, expected = rows.T @ rows, rows.T @ data, optimize.nnls(rows, data)[0]
+    for guess in (None, rng.normal(size=60)):
+        np.testing.assert_allclose(nonnegative_solve(matrix, rhs, guess), expected, atol=1e-5)
+    np.testing.assert_allclose(_descend(matrix, rhs, rng.uniform(size=60), 1e-11), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("folds", [0, 4])
+def test_planted_slip_is_recovered_in_size_place_time_and_direction(truth, problem, folds):
+    scan = problem.scan([100, 10, 1, 0.1, 0.01, 0.001], folds)
+    assert scan.best not in (scan.solutions[0], scan.solutions[-1])
+    found = scan.best.rupture
+    assert found.moment == pytest.approx(truth.moment, rel=0.1)
+    assert found.slip.max() == pytest.approx(truth.slip.reshape(4, 2, 10, 2).mean(axis=(1, 3)).max(), rel=0.2)
+    assert found.mean_rake == pytest.approx(105, abs=3)
+    assert found.centroid_time == pytest.approx(truth.centroid_time, abs=0.6)
+    assert found.centroid[:2] == pytest.approx(truth.centroid[:2], abs=0.036)  # Half a cell.
+
+
+def test_the_rupture_returned_radiates_the_synthetics_returned(problem):
+    solution = problem.solve(0.5)
+    for fit, channel in zip(solution.fits, recorded(solution.rupture), strict=True):
+        assert np.linalg.norm(channel.cut(fit.times) - fit.synthetic) < 0.02 * np.linalg.norm(fit.synthetic)
+
+
+def test_moment_scales_with_the_records_and_smoothing_has_no_unit(problem):
+    louder = problem.records.apply(lambda channel: replace(channel, data=1000 * channel.data))
+    np.testing.assert_allclose(
+        problem.with_records(louder).solve(1).amplitudes, 1000 * problem.solve(1).amplitudes, atol=1e-4
+    )
+
+
+def test_a_channel_drawn_no_times_has_no_say(problem):
+    first = problem.records.channels[0]
+    upset = problem.records.apply(lambda c: replace(c, data=-c.data) if c is first else c)
+    counts = np.arange(20) > 0
+    np.testing.assert_allclose(
+        problem.with_records(upset).solve(1, counts).amplitudes, problem.solve(1, counts).amplitudes
+    )
+
+
+def test_settling_finds_clock_errors_and_drops_wrong_gain_and_polarity(truth):
+    records = recorded(truth, {2: (1, 1.8), 7: (6, 0), 11: (-1, 0), 15: (1, -1.2)})
+    settled = MultiWindow(records, GREENS, FAULT, MODEL, **SETTINGS).settled()
+    causes = {row.id: row.reason.partition(":")[0] for row in settled.records.dropped}
+    assert causes == {"XX.S7..BHZ": "wrong gain", "XX.S11..BHZ": "wrong polarity"}
+    shifts = {channel.id: channel.shift for channel in settled.records}
+    assert [shifts[f"XX.S{i}..BHZ"] for i in (2, 15, 5)] == pytest.approx([1.8, -1.2, 0], abs=0.35)
+    assert settled.solve(1).rupture.moment == pytest.approx(truth.moment, rel=0.1)
+
+
+def test_no_slip_outlasts_the_duration_given(problem):
+    short = MultiWindow(problem.records, GREENS, FAULT, MODEL, end_s=12, **SETTINGS).solve(1).rupture
+    assert short.duration(1 - 1e-9) <= 12 + short.dt < problem.solve(1).rupture.duration(0.95)
+
+
+def test_palu_geometry_cannot_tell_the_changing_front_from_the_uniform_one():
+    """Even with no noise and the true Earth, 12 s of time windows absorb the difference."""
+    slip = planted_slip(PALU, MODEL, load_study("palu").twin, np.random.default_rng(0))
+    fault, records = Fault.plane(PALU, 348, 57, along_km=(-170, 70), width_km=28, cell_km=7, top_km=0), recorded(slip)
+    changing, uniform, slow = (
+        MultiWindow(records, GREENS, fault, MODEL, rake=-15, onset=onset, windows=5, window_s=4).solve(1)
+        for onset in (front_times(fault, [4, 5, 3], [-100, -50]), front_times(fault, 4), front_times(fault, 1))
+    )
+    assert abs(changing.variance_reduction - uniform.variance_reduction) < 0.002
+    assert changing.variance_reduction - slow.variance_reduction > 0.02
+
+
+def test_a_subfault_in_the_water_and_a_problem_too_large_are_refused(problem):
+    sea = layered_model(
+        {"thickness_km": [13, 0], "vp_km_s": [1.5, 6], "vs_km_s": [0, 3.5], "density_g_cm3": [1, 2.7]},
+    )
+    with pytest.raises(InputError, match=r"subfault is 12\.29 km deep, which is in the 13 km of water"):
+        MultiWindow(problem.records, GREENS, FAULT, sea, **SETTINGS)
+    with pytest.raises(InputError, match="80000 unknowns"):
+        MultiWindow(problem.records, GREENS, FAULT, MODEL, **SETTINGS | {"windows": 1000})
