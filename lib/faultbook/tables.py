@@ -10,6 +10,8 @@ import numpy as np
 
 from faultbook.errors import InputError, unknown
 
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")  # A spreadsheet's #DIV/0! is a bad value, not a comment.
+
 
 def read_text(path: str | Path) -> str:
     """The text of a file, with a byte-order mark honoured and every line end made a newline."""
@@ -37,7 +39,7 @@ def read_table(path: str | Path, required: Sequence[str], optional: Sequence[str
     if header is None:
         raise InputError(f"{path} has no header line. Name its columns in a first line: {', '.join(wanted)}.")
     delimiter = next((mark for mark in ";\t,|" if mark in lines[header]), None)
-    names = [name.lower() for name in _cells(lines[header].lstrip("#% "), delimiter)]
+    names = [re.sub(r"\W+", "_", name.lower()).strip("_") for name in _cells(lines[header].lstrip("#% "), delimiter)]
     for name in wanted:
         if names.count(name) > 1:
             raise InputError(f"{path} has two columns named {name}.")
@@ -49,16 +51,19 @@ def read_table(path: str | Path, required: Sequence[str], optional: Sequence[str
             raise unknown(f"column in {path}:", alike[0], wanted)
 
     columns: dict[str, list[float]] = {name: [] for name in wanted if name in names}
-    for number, line in enumerate(lines[header + 1 :], start=header + 2):
-        cells = _cells(line.split("#")[0], delimiter)
+    rows = [_cells(_COMMENT.sub("", line), delimiter) for line in lines[header + 1 :]]
+    decimal_comma = delimiter != "," and any(re.fullmatch(r"[-+]?\d+,\d+", cell) for row in rows for cell in row)
+    for number, cells in enumerate(rows, start=header + 2):
         if not any(cells):
             continue
         if any(cells[len(names) :]) or len(cells) <= max(names.index(name) for name in columns):
             raise InputError(f"{path}, line {number}: {len(cells)} values under a header of {len(names)} columns.")
         for name, column in columns.items():
             cell = cells[names.index(name)]
+            if decimal_comma and "." in cell:
+                raise InputError(f"{path}, line {number}: {name} is '{cell}', in a table that also has decimal commas.")
             try:
-                column.append(float(cell.replace(",", ".") if delimiter != "," else cell))
+                column.append(float(cell.replace(",", ".") if decimal_comma else cell))
             except ValueError:
                 raise InputError(f"{path}, line {number}: {name} is '{cell}', which is not a number.") from None
     if not columns[required[0]]:
@@ -67,7 +72,8 @@ def read_table(path: str | Path, required: Sequence[str], optional: Sequence[str
 
 
 def _is_header(line: str, wanted: Sequence[str]) -> bool:
-    return len(set(re.findall(r"\w+", line.lower())) & set(wanted)) >= 2
+    words = "_" + re.sub(r"\W+", "_", line.lower()) + "_"
+    return sum(f"_{name}_" in words for name in wanted) >= 2
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:

@@ -61,7 +61,7 @@ def test_land_is_told_from_sea():
     [
         TABLE.replace("\n", "\r").encode(),
         TABLE.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-8-sig"),
-        TABLE.replace(",", "\t").encode("utf-16"),
+        TABLE.replace(",", "\t").replace("vp_km_s", "Vp (km/s)").encode("utf-16"),
         ("Crust, après Müller\n\n# " + TABLE.replace(",", "   ").upper() + "\n# end\n").encode("cp1252"),
         "".join(",".join(f'"{c}"' for c in [*line.split(",")[::-1], "note"]) + "\n" for line in TABLE.split()).encode(),
     ],
@@ -86,6 +86,8 @@ def test_a_model_table_reads_the_same_however_it_was_saved(tmp_path, content):
         (TABLE.replace("6.1,3.5", "3.5,6.1"), "below 0.87 times"),
         (TABLE.replace(",2.7", ""), "line 3: 5 values"),
         (TABLE.split("\n")[0], "no rows"),
+        (TABLE.replace("2.5", "#DIV/0!"), "line 2: thickness_km is '#DIV/0!'"),
+        (TABLE.replace(",", ";").replace(".", ",").replace("600", "1.200"), "also has decimal commas"),
     ],
 )
 def test_a_bad_model_table_is_refused_with_its_cause(tmp_path, text, message):

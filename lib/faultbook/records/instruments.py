@@ -116,7 +116,8 @@ def from_sac_header(header: Mapping[str, Any], channel_code: str, counts: bool) 
 
 
 def is_pole_zero(head: bytes) -> bool:
-    return re.search(rb"(?i)(^|[\r\n]|\xef\xbb\xbf)[ \t]*(ZEROS|POLES)[ \t]+\d+[ \t]*[\r\n]", head) is not None
+    text = head[2:].replace(b"\0", b"") if head[:2] in (b"\xff\xfe", b"\xfe\xff") else head
+    return re.search(rb"(?i)(^|[\r\n]|\xef\xbb\xbf)[ \t]*(ZEROS|POLES)[ \t]+\d+[ \t]*[\r\n]", text) is not None
 
 
 def from_pole_zero(text: str, name: str, known: set[str]) -> Iterator[Instrument]:
