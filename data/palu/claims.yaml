@@ -9,8 +9,9 @@ bp.length_km:
     recorded: >-
       In the paper's band these stations resolve distance along the rupture poorly. The radiators beyond the second
       burst are weak and are placed short, which shortens the track and slows it; the result an octave higher, given
-      under Firmness, shows how much the band matters. The paper had stations out to 65 degrees, and does not say that it
-      removed the drift towards the array, which lengthens a track and speeds it up.
+      under Firmness, shows how much the band matters. Alignment also puts the first burst at the epicentre, which costs
+      up to 20 km. The paper had stations out to 65 degrees. It does not say that it removed the drift of radiators
+      towards the array; left in, that drift makes a track longer and faster.
     synthetic: &scatter >-
       Depth phases and interference among subevents move radiators by several seconds and 10 to 20 km, which is as much
       as the tolerance allows. The 50 km segments suffer most.
@@ -60,7 +61,7 @@ ffm.peak_slip_m:
   published: 6.24
   tolerance: 2.2
   if_differs: &smoothing
-    recorded: >-
+    recorded: &weight >-
       This depends on the smoothing more than on the records, as the figure of claims against smoothing shows, and the
       paper does not give its weight.
     synthetic: >-
@@ -79,13 +80,34 @@ ffm.duration_s:
       moment. The independent moment rates end by about 40 s, so that slip is probably an artefact of coda that the crust
       here does not model.
 ffm.max_normal_slip_m:
-  { text: Largest normal slip (m), where: section 3.2, published: 2.02, tolerance: 1.0, if_differs: *smoothing }
+  text: Largest normal slip (m)
+  where: section 3.2
+  published: 2.02
+  tolerance: 1.0
+  if_differs:
+    recorded: *weight
+    synthetic: >-
+      The largest normal slip is planted just below the surface. Dip slip there radiates weakly at long periods, because
+      the depth phases nearly cancel the direct wave, so smoothing removes much of it.
 ffm.four_asperities:
   { text: There are four asperities, where: Figure 3a, published: true, if_differs: *smoothing }
 ffm.bilateral_then_south:
-  { text: "Bilateral until 24 s, then southward", where: Figure 4, published: true }
+  text: Bilateral until 24 s, then southward
+  where: Figure 4
+  published: true
+  if_differs:
+    recorded: &late >-
+      The test allows a tenth of the late moment to lie north of the epicentre. The inversion fits coda with a little
+      late slip at the ends of the plane, and that alone can be about a tenth.
+    synthetic: *late
 ffm.north_deeper:
-  { text: Northern slip is deeper than southern, where: Figure 3a, published: true }
+  text: Northern slip is deeper than southern
+  where: Figure 3a
+  published: true
+  if_differs:
+    recorded: &depth >-
+      Depth comes from the delay of the depth phases, a few seconds, which trades against the timing of the slip.
+    synthetic: *depth
 ffm.variable_speed_fits_better:
   text: 3/5/4 km/s fits better than a uniform 4
   where: Figure 3c
@@ -93,8 +115,8 @@ ffm.variable_speed_fits_better:
   if_differs:
     recorded: &fronts >-
       The two fronts are never more than about 5 s apart, and the time windows let a cell slip for 12 s, so the earlier,
-      uniform front can imitate the other. Even on the twin, whose front is 3/5/4 km/s, the two fit alike. This test
-      cannot tell them apart.
+      uniform front can imitate the other. Even on the twin, whose front is 3/5/4 km/s, the two fit alike. A slightly
+      better fit by either says little about the speed.
     synthetic: *fronts
 
 # Recomputed from the paper's own numbers, to about their printed precision.

@@ -37,9 +37,9 @@ def write_twin(
     """Write miniSEED in counts and StationXML for virtual stations on land, and return the folder.
 
     `network` gives their `count`, ranges of `distance_deg` and `azimuth_deg`, `phases` and `noise_m_s`. Each station
-    has a crust, coda, t*, bent ray, gain and time error of its own.
-    Every third has turned horizontals, every tenth a clock error of
-    over a second, and the last a dead vertical. Horizontals carry SH alone, and are written only if it is asked for.
+    has a crust, coda, t*, bent ray, gain and time error of its own. Every third has turned horizontals, every
+    tenth a clock error of over a second, and the last a dead vertical. Horizontals carry SH alone, and are written only
+    if it is asked for.
     """
     rng = np.random.default_rng(seed)
     origin, phases = ruptures[0].fault.origin, network["phases"]
