@@ -88,7 +88,7 @@ ffm.max_normal_slip_m:
     recorded: *weight
     synthetic: >-
       The largest normal slip is planted just below the surface. Dip slip there radiates weakly at long periods, because
-      the depth phases nearly cancel the direct wave, so smoothing removes much of it.
+      the depth phases nearly cancel the direct wave, so the records say little about its size.
 ffm.four_asperities:
   { text: There are four asperities, where: Figure 3a, published: true, if_differs: *smoothing }
 ffm.bilateral_then_south:

@@ -3,16 +3,20 @@
 import hashlib
 import json
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from obspy import Trace
+from scipy import signal
 
-from events import ILLAPEL
+from events import ILLAPEL, place
 from faultbook.compendium import load_study, perturbed, planted_bursts, planted_slip, write_twin
 from faultbook.compendium.cli import main
-from faultbook.earth import layered_model
+from faultbook.earth import layered_model, travel_times
+from faultbook.earth.geodesy import distance_azimuth
 from faultbook.source import Origin
 
 # An earthquake unlike Palu: a thrust under the sea, across 180 degrees, running to the north-east.
@@ -99,6 +103,57 @@ def test_finite_fault_recovers_a_thrust_under_the_sea_across_180_degrees(tmp_pat
     assert 1 / 3 < values["peak_slip_m"] / truth.slip.max() < 1
     assert values["centroid_time_s"] == pytest.approx(truth.centroid_time, abs=2)
     assert (values["centroid_latitude"], values["centroid_longitude"]) == pytest.approx(truth.centroid[:2], abs=0.1)
+
+
+def invert_full_wave(tmp_path, depth, length_km):
+    """Inverts 1e20 N m spread along strike from 5 s at 2.5 km/s, summed from another program's short records.
+
+    Twins share their Green's functions with the inversion. These seismograms share nothing with it.
+    """
+    oracle = np.load(Path(__file__).parents[1] / "greens/oracles/yspec.npz")
+    hypocentre = ORIGIN | {"depth_km": float(oracle["depth_m"][depth]) / 1e3}
+    origin, along = Origin.of(hypocentre), np.linspace(0, length_km, 41)
+    # The oracle's high-pass stands for the instrument.
+    poles = "".join(f"{p.real} {p.imag}\n" for p in signal.buttap(4)[1] * 2 * np.pi * 0.005)
+    (tmp_path / "raw").mkdir()
+    for i, j in np.ndindex(oracle["P"].shape[1:3]):
+        distance, azimuth = oracle["distance_deg"][i], oracle["azimuth_deg"][j]
+        latitude, longitude = place(origin, distance, azimuth)
+        back = np.radians(distance_azimuth(latitude, longitude, origin.latitude, origin.longitude)[1])
+        for letter, phase, share in (("Z", "P", 1), ("N", "SH", np.sin(back)), ("E", "SH", -np.cos(back))):
+            travel = travel_times(phase[0], origin.depth).time
+            delays = (
+                along / 2.5 + travel(distance - along * np.cos(np.radians(azimuth - 30)) / 111.2) - travel(distance)
+            )
+            data = np.mean(
+                [np.interp(np.arange(76) - d, range(76), oracle[phase][depth, i, j]) for d in delays], axis=0
+            )
+            start = origin.time + 5 + float(oracle[f"{phase}_start_s"][depth, i])
+            header = {"network": "XX", "station": f"S{i}{j}", "channel": f"LH{letter}", "starttime": start}
+            trace = Trace(share * data, header | {"sac": {"stla": latitude, "stlo": longitude}})
+            trace.write(str(tmp_path / "raw" / trace.id), "SAC")
+            (tmp_path / f"raw/SACPZ.XX.S{i}{j}.--.LH{letter}").write_text(f"ZEROS 4\nPOLES 4\n{poles}CONSTANT 1\n")
+    given = {"origin": hypocentre, "mechanism": [30, 40, 90], "magnitude": 7.3, "model": "prem", "synthetic": True}
+    return run(tmp_path, "finite-fault", **given, records="raw", cell_km=10, resamples=3)
+
+
+@pytest.mark.parametrize(("depth", "depth_km"), [(0, 20), (1, 90)])
+def test_finite_fault_recovers_a_rupture_from_full_wave_seismograms(tmp_path, depth, depth_km):
+    results = invert_full_wave(tmp_path, depth, length_km=50)
+    values = results["values"]
+    assert {results["evidence"], *(figure["evidence"] for figure in results["figures"])} == {"synthetic"}
+    assert values["moment_nm"] == pytest.approx(1e20, rel=0.2)
+    assert values["mean_rake_deg"] == pytest.approx(70, abs=5)
+    assert values["centroid_time_s"] == pytest.approx(15, abs=2)
+    assert values["centroid_depth_km"] == pytest.approx(depth_km, abs=5)
+    middle = place(Origin.of(ORIGIN), 25 / 111.2, 30)
+    assert distance_azimuth(*middle, values["centroid_latitude"], values["centroid_longitude"])[0] < 0.1
+    assert "shorter" not in results["notes"].get("Caution", "")
+
+
+def test_finite_fault_warns_of_the_late_slip_that_it_adds_to_a_brief_source(tmp_path):
+    results = invert_full_wave(tmp_path, 0, length_km=0)
+    assert "Try a shorter `duration_s`" in results["notes"]["Caution"]
 
 
 def test_backprojection_with_defaults_follows_that_thrust(tmp_path):
