@@ -74,7 +74,8 @@ def execute(notebook: Path, name: str, parameters: Mapping[str, Any], out: Path)
                 request_save_on_cell_execute=False,
                 kernel_manager_class=Kernel,
                 on_cell_start=announce,
-                extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
+                # A normal shutdown interrupts the kernel, which may log it as an error. papermill reports real ones.
+                extra_arguments=["--HistoryManager.enabled=False", "--log-level=CRITICAL"],
             )
         except papermill.PapermillExecutionError as error:
             if error.ename == InputError.__name__:
