@@ -107,7 +107,7 @@ class Run:
         """The ids of the claims that differ, under the likely cause that the study gives for them."""
         found: dict[str, list[str]] = {}
         for claim in self._claims:
-            if claim["verdict"] == "differs" and claim["cause"]:
+            if claim["cause"]:
                 found.setdefault(claim["cause"], []).append(claim["id"])
         return found
 

@@ -26,11 +26,6 @@ def perturbed(model: LayeredModel, spread: float, rng: np.random.Generator) -> L
     )
 
 
-def _plane(origin: Origin, scenario: Mapping[str, Any]) -> tuple[Fault, np.ndarray]:
-    fault = Fault.plane(origin, **scenario["fault"])
-    return fault, front_times(fault, **scenario["front"])
-
-
 def _rupture(fault: Fault, model: LayeredModel, slip: np.ndarray, onset: np.ndarray, rise: float) -> Rupture:
     """`slip` is complex: its real part is along strike, and its imaginary part up dip."""
     pulses = cosine_pulses(onset, rise, DT, int((onset[slip != 0].max() + rise) / DT) + 2)
@@ -40,7 +35,7 @@ def _rupture(fault: Fault, model: LayeredModel, slip: np.ndarray, onset: np.ndar
 
 def planted_slip(origin: Origin, model: LayeredModel, scenario: Mapping[str, Any], rng: np.random.Generator) -> Rupture:
     """Gaussian asperities, roughened by a random field, that slip for `rise_s` once the front arrives."""
-    fault, onset = _plane(origin, scenario)
+    fault = Fault.plane(origin, **scenario["fault"])
     slip = np.zeros(fault.size, complex)
     for patch in scenario["asperities"]:
         along = (fault.along / 1e3 - patch["along_km"]) / patch["half_length_km"]
@@ -48,7 +43,7 @@ def planted_slip(origin: Origin, model: LayeredModel, scenario: Mapping[str, Any
         slip += patch["slip_m"] * 0.5 ** (along**2 + down**2) * np.exp(1j * np.radians(patch["rake"]))
     rough = ndimage.gaussian_filter(rng.normal(size=fault.shape), 1.5).ravel()
     slip *= np.exp(scenario["roughness"] * rough / rough.std()) * (np.abs(slip) > 0.01 * np.abs(slip).max())
-    return _rupture(fault, model, slip, onset, scenario["rise_s"])
+    return _rupture(fault, model, slip, front_times(fault, **scenario["front"]), scenario["rise_s"])
 
 
 def planted_bursts(
@@ -58,7 +53,7 @@ def planted_bursts(
 
     Their depths, rakes and sizes are random, and they are larger near each of the scenario's `peaks_km`.
     """
-    fault, _ = _plane(origin, scenario)
+    fault = Fault.plane(origin, **scenario["fault"])
     spec = scenario["bursts"]
     along = fault.along[: fault.shape[1]] / 1e3
     # The front is timed along strike, so that a subevent's random depth does not delay it.

@@ -13,6 +13,7 @@ from faultbook.compendium.scenario import DT, perturbed
 from faultbook.earth import LayeredModel, distance_azimuth, layered_model, travel_times
 from faultbook.earth.coasts import on_land
 from faultbook.earth.geodesy import METRES_PER_DEGREE, turn
+from faultbook.earth.traveltimes import RAYS
 from faultbook.errors import InputError
 from faultbook.greens import Teleseismic
 from faultbook.methods.synthetics import synthesize
@@ -46,14 +47,14 @@ def write_twin(
     places = _places(origin, network, rng)
     paths, due = [], []
     for latitude, longitude in places:
-        distance = float(origin.distance_azimuth(latitude, longitude)[0])
+        distance, azimuth = map(float, origin.distance_azimuth(latitude, longitude))
         crust, lossy = perturbed(layered_model(_EARTH), 0.05, rng), rng.uniform(0.85, 1.15)
         # A ray bent by the mantle leaves the source as if bound for a place a few degrees off, yet arrives on time.
         bent = float(np.clip(distance + rng.normal(0, 1.5), 30, 95))
-        bearing = origin.distance_azimuth(latitude, longitude)[1] + rng.normal(0, 1.5)
+        bearing = azimuth + rng.normal(0, 1.5)
         bound_for = [float(angle) for angle in origin.from_local(*turn(bent * METRES_PER_DEGREE, 0, bearing))]
         for phase in phases:
-            table = travel_times(phase[0], origin.depth, _EARTH)
+            table = travel_times(RAYS[phase], origin.depth, _EARTH)
             greens = Teleseismic(origin, model, crust, _EARTH, {phase: lossy * table.t_star(distance)})
             due.append(round(float(table.time(distance)) - _EARLY_S))
             start = due[-1] + float(table.time(bent) - table.time(distance))

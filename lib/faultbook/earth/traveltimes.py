@@ -15,6 +15,7 @@ from faultbook.errors import InputError, unknown
 
 RADIAL_MODELS = ("iasp91", "ak135", "prem")
 MAX_DEPTH = 800e3
+RAYS = {"P": "P", "SH": "S"}  # The ray on which each body-wave phase arrives.
 
 # "P" and "S" mean the first arrival: upgoing, turning or diffracted.
 _BRANCHES = {"P": ("p", "P", "Pdiff"), "S": ("s", "S", "Sdiff")}

@@ -7,7 +7,7 @@ import numpy as np
 
 from faultbook.earth.geodesy import RADIUS, distance_azimuth
 from faultbook.earth.layers import LayeredModel, layered_model
-from faultbook.earth.traveltimes import TravelTimes, travel_times
+from faultbook.earth.traveltimes import RAYS, TravelTimes, travel_times
 from faultbook.errors import InputError, unknown
 from faultbook.greens.interface import Receiver
 from faultbook.greens.planewave import PlaneWave
@@ -15,7 +15,6 @@ from faultbook.kernels.spectra import combine
 from faultbook.source.origin import Origin
 from faultbook.source.points import PointSources
 
-_RAYS = {"P": "P", "SH": "S"}
 _VALID_DEGREES = (28.0, 96.0)
 
 
@@ -37,22 +36,22 @@ class Teleseismic:
     def __post_init__(self) -> None:
         self.model.require_rock(self.origin.depth + 1e-3, "The hypocentre")
         for phase, t_star in self.t_star_s.items():
-            if phase not in _RAYS:
-                raise unknown("phase in t_star_s", phase, _RAYS)
+            if phase not in RAYS:
+                raise unknown("phase in t_star_s", phase, RAYS)
             if not t_star >= 0:
                 raise InputError(f"t* of {phase} must be zero or more, not {t_star:g}.")
 
     def spectra(self, sources: PointSources, receiver: Receiver, df: float, count: int) -> np.ndarray:
         """See `Greens.spectra`."""
         phase = receiver.phase
-        if phase not in _RAYS:
-            raise unknown("teleseismic phase", phase, _RAYS)
+        if phase not in RAYS:
+            raise unknown("teleseismic phase", phase, RAYS)
         self.model.require_rock(sources.depth, "The shallowest source")
         distance = float(self.origin.distance_azimuth(receiver.latitude, receiver.longitude)[0])
         if not _VALID_DEGREES[0] <= distance <= _VALID_DEGREES[1]:
             raise InputError(f"Teleseismic Green's functions hold at 30 to 95 degrees, not at {distance:.1f}.")
 
-        table = travel_times(_RAYS[phase], self.origin.depth, self.earth)
+        table = travel_times(RAYS[phase], self.origin.depth, self.earth)
         omega = 2 * np.pi * df * np.arange(count)
         ray = float(table.ray_parameter(distance))
         near = PlaneWave(self.model, phase, ray / (RADIUS - self.origin.depth), omega, self.origin.depth)

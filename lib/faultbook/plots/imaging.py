@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from faultbook.earth.geodesy import turn
 from faultbook.methods import Image, Track
 from faultbook.methods.track import front_distance
 from faultbook.plots.maps import local_map, place, station_map
@@ -62,7 +63,7 @@ def plot_backprojection(
 
     top, bottom = right.subgridspec(2, 1, height_ratios=(2, 1))
     run = figure.add_subplot(top)
-    along = image.north * np.cos(np.radians(track.azimuth)) + image.east * np.sin(np.radians(track.azimuth))
+    along, _ = turn(image.north, image.east, -track.azimuth)
     run.scatter(image.time[others], along[others] / 1e3, _area(image.power[others]), "0.65", lw=0)
     _draw_track(run, track, changes_km)
     power = figure.add_subplot(bottom, sharex=run)

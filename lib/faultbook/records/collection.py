@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from faultbook.earth.traveltimes import travel_times
+from faultbook.earth.traveltimes import RAYS, travel_times
 from faultbook.errors import InputError, require_positive, unknown
 from faultbook.records.channel import Channel
 from faultbook.records.processing import Band, UnusableError, corrected, rotated, windowed, without_corner
 from faultbook.source.origin import Origin
 
-_RAYS = {"P": "P", "SH": "S"}
 _OTHER_COMPONENT = "other component"
 
 
@@ -86,14 +85,14 @@ class Records:
         self, phase: str, start_s: float, end_s: float, distance_deg: Sequence[float] = (30, 90), earth: str = "iasp91"
     ) -> "Records":
         """The channels that record "P" or "SH" soundly over a window about its predicted arrival."""
-        if phase not in _RAYS:
-            raise unknown("phase", phase, _RAYS)
+        if phase not in RAYS:
+            raise unknown("phase", phase, RAYS)
         if not start_s <= 0 < end_s:
             raise InputError(f"The window from {start_s:g} to {end_s:g} s misses the {phase} arrival, which is at 0 s.")
         if any(channel.phase for channel in self):
             raise InputError("These records are already windowed. Take each window from the records as they were read.")
         nearest, farthest = distance_deg
-        tables = [travel_times(ray, self.origin.depth, earth) for ray in (_RAYS[phase], "P")]
+        tables = [travel_times(ray, self.origin.depth, earth) for ray in (RAYS[phase], "P")]
 
         def step(channel: Channel) -> Channel:
             upright = abs(channel.direction[2])

@@ -67,4 +67,5 @@ def _snr(channel: Channel) -> float:
     noise = channel.data[(channel.times > end - max(120, channel.window[1])) & (channel.times < end)]
     if noise.size * channel.dt < 5:
         return np.nan
-    return _size(channel) / max(float(np.sqrt(np.mean(noise**2))), 1e-9 * _size(channel))
+    size = _size(channel)
+    return size / max(float(np.sqrt(np.mean(noise**2))), 1e-9 * size)
