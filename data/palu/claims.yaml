@@ -10,7 +10,8 @@ bp.length_km:
       In the paper's band these stations resolve distance along the rupture poorly. The radiators beyond the second
       burst are weak and are placed short, which shortens the track and slows it; the result an octave higher, given
       under Firmness, shows how much the band matters. Alignment also puts the first burst at the epicentre, which costs
-      up to 20 km. The paper had stations out to 65 degrees. It does not say that it removed the drift of radiators
+      up to 20 km, and the estimator can lose the later radiators of a fast rupture, as the speed trials may show.
+      The paper had stations out to 65 degrees. It does not say that it removed the drift of radiators
       towards the array; left in, that drift makes a track longer and faster.
     synthetic: &scatter >-
       Depth phases and interference among subevents move radiators by several seconds and 10 to 20 km, which is as much
