@@ -5,15 +5,19 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11,<3.14
+  - adjusttext>=1.3
   - basemap-data>=2.0
   - cartopy>=0.24
+  - cmcrameri>=1.9
   - contourpy>=1.2
   - emcee>=3.1
   - geographiclib>=2.0
   - h5py>=3.11
   - ipykernel>=6.29
+  - jinja2>=3.1
   - lxml>=5.0
   - matplotlib-base>=3.9
+  - matplotlib-scalebar>=0.9
   - numba>=0.61
   - numpy>=2.0
   - obspy>=1.5
