@@ -194,3 +194,13 @@ def test_a_method_notebook_neither_chooses_nor_checks(path):
 def test_an_edit_of_the_parameters_cell_after_the_start_is_noticed():
     cells = ["a: float = 1.0\nseed: int = 0", "run = start_run()", "a: float = 2.0\nseed: int = 0", "solve(a)"]
     assert edited_since(cells, 2) == {"a": 2.0} and not edited_since(cells[:2], 2) and not edited_since(cells, 4)
+
+
+def test_a_claim_whose_records_cannot_bear_it_is_untested_with_the_reason_whatever_was_measured():
+    published, doubts = {"a.x": LENGTH, "b.x": LENGTH, "c.x": LENGTH}, Doubts(untested={"a.*": "it has 1 station"})
+    spans = dict.fromkeys(published, (9.5, 10.5))
+    unfit, fit, empty = claims = judge(published, {"a.x": 10.0, "b.x": 10.0}, spans, "recorded", {}, doubts)
+    assert (unfit["verdict"], unfit["value"], unfit["interval"], unfit["resolved"]) == ("untested", None, None, False)
+    assert (fit["verdict"], fit["untested_because"]) == ("agrees", None)
+    assert empty["untested_because"] == "it could not be measured"
+    assert conclusion({"claims": ["a.*"]}, claims) == "Not tested: it has 1 station."

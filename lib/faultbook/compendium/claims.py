@@ -17,13 +17,15 @@ class Doubts:
     """What is known of the values beside their intervals. Each is by the value's name.
 
     `widths` stand for those of the intervals, and `limits` say how a value follows a limit. A probe is a repeat with
-    one thing changed: its values, and how far any of their starting values were moved.
+    one thing changed: its values, and how far any of their starting values were moved. `untested` says why the claims
+    that match a pattern are not to be judged.
     """
 
     probabilities: dict[str, float] = field(default_factory=dict)
     widths: dict[str, float] = field(default_factory=dict)
     limits: dict[str, str] = field(default_factory=dict)
     probes: dict[str, tuple[Mapping[str, Any], Mapping[str, float]]] = field(default_factory=dict)
+    untested: dict[str, str] = field(default_factory=dict)
 
 
 def judge(
@@ -36,13 +38,16 @@ def judge(
 ) -> list[dict[str, Any]]:
     """A verdict for each published claim. Synthetic evidence is judged against what was planted.
 
-    A claim that names its own `evidence` keeps it. One with no value, or nothing to judge it by, is untested.
+    A claim that names its own `evidence` keeps it. One with no value, nothing to judge it by, or records that cannot
+    bear it, is untested.
     A tolerance given as a `share` of the target, or as a `factor` either way, becomes the absolute one that applies.
     Arithmetic is exact, unless it is given an interval or a probability.
     """
     claims, doubts = [], doubts or Doubts()
     for id, claim in published.items():
-        kind, value, tolerance = claim.get("evidence", evidence), storable(values.get(id)), claim.get("tolerance")
+        kind, tolerance = claim.get("evidence", evidence), claim.get("tolerance")
+        unfit = next((why for pattern, why in doubts.untested.items() if fnmatchcase(id, pattern)), "")
+        value = None if unfit else storable(values.get(id))
         truth = storable(planted.get(id)) if kind == "synthetic" else None
         target = truth if kind == "synthetic" else claim["published"]
         if target is not None and "share" in claim:
@@ -54,12 +59,13 @@ def judge(
             verdict = "untested"
         else:
             verdict = "agrees" if abs(value - target) <= (tolerance or 0) * (1 + 1e-9) else "differs"
-        span, chance = storable(intervals.get(id)), storable(doubts.probabilities.get(id))
+        span, chance = (None if unfit else storable(known.get(id)) for known in (intervals, doubts.probabilities))
         if kind == "arithmetic" and isinstance(value, bool):
             chance = float(value) if chance is None else chance
         elif kind == "arithmetic" and value is not None:
             span = span or [value, value]
-        why = _unresolved(id, claim, value, span, chance, doubts)
+        why = unfit or _unresolved(id, claim, value, span, chance, doubts)
+        untested = why if value is None else "nothing was planted to judge it by"
         claims.append(
             {
                 "id": id,
@@ -73,6 +79,7 @@ def judge(
                 "verdict": verdict,
                 "resolved": not why,
                 "unresolved_because": why or None,
+                "untested_because": untested if verdict == "untested" else None,
                 "text": claim["text"],
                 "where": claim["where"],
                 "cause": claim.get("if_differs", {}).get(kind) if verdict == "differs" else None,
@@ -137,7 +144,8 @@ def conclusion(spec: Mapping[str, Any], claims: Iterable[Mapping[str, Any]]) -> 
     own = [claim for claim in claims if any(fnmatchcase(claim["id"], pattern) for pattern in spec["claims"])]
     counts, twin = Counter(map(standing, own)), any(claim["evidence"] == "synthetic" for claim in own)
     if counts["untested"] == len(own):
-        return "Not tested."
+        reasons = dict.fromkeys(claim.get("untested_because") for claim in own)
+        return f"Not tested: {'; '.join(filter(None, reasons))}." if any(reasons) else "Not tested."
     if counts["differs"]:
         finding = "This method gets it wrong on such records" if twin else "The evidence here is against it"
         finding = finding if counts["differs"] > counts["agrees"] else f"{finding}, in part"

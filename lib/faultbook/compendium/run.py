@@ -74,7 +74,7 @@ class Run:
         self._notes: dict[str, str] = {}
         self._claims: list[dict[str, Any]] = []
         self._included: dict[str, dict[str, Any]] = {}
-        self._lacking: set[str] = set()
+        self._lacking: dict[Any, str] = {}
         self._unmatched: dict[str, tuple[str, ...]] = {}
         self._cells: Sequence[str] = ()
         self._first_cell = 0
@@ -106,7 +106,7 @@ class Run:
         dict
             The folder of each set of records. A recorded run `lacks` the empty ones.
         """
-        self.evidence, self._lacking = study.evidence(data, event), set()
+        self.evidence, self._lacking = study.evidence(data, event), {}
         folders = {name: folder for name, folder in study.folders().items() if event in (None, name)}
         for name, folder in folders.items():
             if self.evidence == "recorded" and not holds_files(folder):
@@ -123,8 +123,31 @@ class Run:
         folder : Path
             Where they would be.
         """
-        self._lacking.add(name)
+        self._lacking[name] = f"there is nothing in `{folder.name}`"
         self.say(f"Missing data ({name})", f"There is nothing in `{folder.name}`. What needs it is left untested.")
+
+    def bears(self, study: Study, step: Any, records: Records) -> bool:
+        """Whether records can bear a step's claims. If not, those are untested, and the run `lacks` the step.
+
+        Parameters
+        ----------
+        study : Study
+        step : str or int
+            Its key in the study's ``minimum``.
+        records : Records
+            Those that passed the step's screening.
+
+        Returns
+        -------
+        bool
+        """
+        if why := study.shortfall(step, records):
+            self._lacking[step] = why
+            self.say(f"Too few records ({step})", f"Its claims are untested: {why}. There are {records}.")
+        else:
+            self._lacking.pop(step, None)
+            self._notes.pop(f"Too few records ({step})", None)
+        return not why
 
     def read(self, folder: Path, origin: Origin) -> Records:
         """Read records as inputs of the run, less those in its parameter `exclude`.
@@ -170,7 +193,7 @@ class Run:
 
     def _unless_lacking(self, cell: list[str]) -> list[str]:
         needs = re.match(r"# needs: (.*)", cell[0]) if cell else None
-        lacking = sorted(self._lacking & {*needs[1].replace(",", " ").split()}) if needs else []
+        lacking = sorted({*map(str, self._lacking)} & {*needs[1].replace(",", " ").split()}) if needs else []
         return [f"print('Skipped, for want of data: {', '.join(lacking)}.')\n"] if lacking else cell
 
     def path(self, name: str) -> Path:
@@ -430,6 +453,10 @@ class Run:
             The claims, as text.
         """
         published = {id: claim for id, claim in study.claims.items() if id.startswith(prefix)}
+        minima = study.facts.get("minimum", {})
+        self._doubts.untested = {
+            pattern: why for step, why in self._lacking.items() for pattern in minima.get(step, {}).get("claims", ())
+        }
         own = judge(published, self._values, self._intervals, self.evidence, planted or {}, self._doubts)
         self._claims = [self._included.get(claim["id"], claim) for claim in own]
         return claims_table(self._claims)

@@ -6,13 +6,16 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import platformdirs
 
 from faultbook.display import Brief
 from faultbook.errors import InputError, unknown
 from faultbook.tables import read_text, read_yaml
+
+if TYPE_CHECKING:
+    from faultbook.records import Records
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _FOLDERS = ("notebooks", "data")
@@ -107,6 +110,33 @@ class Study(Brief):
         if name not in self.facts["events"]:
             raise unknown("event", name, map(str, self.facts["events"]))
         return self.facts["events"][name]
+
+    def shortfall(self, step: Any, records: "Records") -> str:
+        """Why some records cannot bear the claims of a step.
+
+        Parameters
+        ----------
+        step : str or int
+            Its key in the facts' ``minimum``, which gives the least `stations` and `cover_deg`. Cover is 360 degrees
+            less the widest gap in azimuth.
+        records : Records
+            Those that passed the step's screening.
+
+        Returns
+        -------
+        str
+            A clause, or "" if they can.
+        """
+        if step not in (minima := self.facts.get("minimum", {})):
+            raise unknown("step with a minimum", step, map(str, minima))
+        stations, cover = len(set(records.column("station"))), 360 - records.azimuthal_gap() if len(records) else 0
+        least, widest = minima[step]["stations"], minima[step]["cover_deg"]
+        if stations >= least and cover >= widest:
+            return ""
+        return (
+            f"{minima[step]['of']} needs {least} stations over {widest:g} degrees of azimuth, and has {stations}"
+            + f" over {int(cover)}" * (stations > 1)
+        )
 
     def evidence(self, data: str, event: Any = None) -> str:
         """What a request for data comes to on this machine. Any one set of records is enough for "recorded".
