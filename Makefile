@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SIZE := $(if $(filter-out 0,$(QUICK)),--quick)
 
-.PHONY: install reference reproduce test lint lab figures bench peers lock
+.PHONY: install reproduce test lint lab figures bench peers lock
 
 reproduce: $(READY)
 	$(BIN)/faultbook reproduce $(SIZE)
@@ -34,9 +34,6 @@ bench: $(READY)
 peers:
 	$(PEERS_PYTHON) -m venv .peers
 	.peers/bin/python -m pip install --quiet --requirement tests/benchmarks/peers.txt
-
-reference: $(READY)
-	$(BIN)/python docs/reference.py > docs/reference.md
 
 # pyproject.toml names the packages; the lock pins them for every platform, and environment.yml reads the lock.
 lock: $(READY)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import runpy
 import shlex
 import subprocess
 import sys
@@ -115,11 +114,6 @@ def run_command(command, shown, centre):
         assert cli.parser().parse_args(rest)
     else:
         assert cli.main(rest) == 0
-
-
-def test_the_reference_is_current():
-    written = runpy.run_path(str(home() / "docs" / "reference.py"))["reference"]()
-    assert written == (home() / "docs" / "reference.md").read_text(), "Run `make reference`."
 
 
 @pytest.mark.parametrize("page", [*PAGES, home() / "figures" / "README.md"], ids=lambda page: page.stem)
