@@ -6,7 +6,10 @@ renaming one needs a new `FORMAT`, and a way to read the old.
 """
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+import sys
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +21,8 @@ from obspy import UTCDateTime
 from faultbook.errors import InputError
 
 FORMAT = 1
+_FLOORS = tuple(f"faultbook.{name}" for name in ("earth", "source", "records", "greens", "methods", "plots", "api"))
+_DOWNLOADS = "faultbook.records.download"
 _SCALARS = (bool, int, float, str, np.generic)
 
 
@@ -27,13 +32,13 @@ def write(path: Path, result: Any) -> None:
         _put(file, "result", result, {})
 
 
-def read(path: Path, classes: Iterable[type]) -> Any:
-    """The result in a file. Only these classes are ever made."""
+def read(path: Path) -> Any:
+    """The result in a file."""
     try:
         with h5py.File(path) as file:
             if (version := file.attrs["format"]) != FORMAT:
                 raise InputError(f"{path} has format {version}, and this faultbook reads format {FORMAT}. Upgrade it.")
-            return _get(file, "result", {kind.__name__: kind for kind in classes}, {})
+            return _get(file, "result", {})
     except InputError:
         raise
     except (OSError, KeyError, TypeError, ValueError, RuntimeError) as error:
@@ -110,7 +115,7 @@ _MAKERS: dict[str, Any] = {
 }
 
 
-def _get(parent: h5py.Group, name: str, classes: Mapping[str, type], made: dict[Any, Any]) -> Any:
+def _get(parent: h5py.Group, name: str, made: dict[Any, Any]) -> Any:
     if name in parent.attrs:
         value = parent.attrs[name]
         return None if isinstance(value, h5py.Empty) else value.item() if isinstance(value, np.generic) else value
@@ -118,6 +123,30 @@ def _get(parent: h5py.Group, name: str, classes: Mapping[str, type], made: dict[
         if isinstance(node, h5py.Dataset):
             made[node] = np.asarray(node.asstr()[()] if h5py.check_string_dtype(node.dtype) else node[()])
         else:
-            members = {key: _get(node, key, classes, made) for key in node.attrs["@members"].split()}
-            made[node] = (_MAKERS | classes)[node.attrs["@type"]](**members)  # type: ignore[operator]
+            members = {key: _get(node, key, made) for key in node.attrs["@members"].split()}
+            made[node] = (_MAKERS.get(kind := node.attrs["@type"]) or _class(kind))(**members)
     return made[node]
+
+
+def storable_classes(everywhere: bool = True) -> Iterator[type]:
+    """The only classes that a file can have made: the dataclasses and named tuples of the library's floors."""
+    for floor in _FLOORS if everywhere else ():
+        for path in import_module(floor).__path__:
+            for file in Path(path).rglob("[!_]*.py"):
+                if not (name := ".".join([floor, *file.relative_to(path).with_suffix("").parts])).startswith(
+                    _DOWNLOADS
+                ):
+                    import_module(name)
+    for name, module in list(sys.modules.items()):
+        if name.startswith(_FLOORS) and not name.startswith(_DOWNLOADS):
+            own = (kind for kind in vars(module).values() if isinstance(kind, type) and kind.__module__ == name)
+            yield from (kind for kind in own if dataclasses.is_dataclass(kind) or hasattr(kind, "_asdict"))
+
+
+@cache
+def _class(name: str) -> type:
+    for everywhere in (False, True):
+        for kind in storable_classes(everywhere):
+            if kind.__name__ == name:
+                return kind
+    raise KeyError(f"this faultbook has no {name}")

@@ -9,24 +9,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from faultbook import earth, methods, records, source, store
-from faultbook.api import backprojection, coulomb, directivity, hdf5, moment_tensor, relocation, slip
+from faultbook import store
+from faultbook.api import hdf5
 from faultbook.api.result import WHOLE, Findings, Result
 from faultbook.errors import InputError, unknown
 from faultbook.plots.style import PAGE_WIDTH, page
-from faultbook.records.collection import Dropped
-from faultbook.records.processing import Band
 
-_CLASSES = (
-    *(backprojection.BackProjectionResult, coulomb.CoulombResult, directivity.DirectivityResult, Findings),
-    *(moment_tensor.MomentTensorResult, relocation.RelocationResult, slip.SlipResult),
-    *(earth.CrossSection, earth.LayeredModel, records.Bulletin, records.Channel, records.Records, Band, Dropped),
-    *(source.Event, source.Fault, source.Mechanism, source.MomentTensor, source.Origin, source.Rupture),
-    *(source.SlipModel, methods.AbicSurface, methods.AnnealedSlip, methods.ApparentSource, methods.Directivity),
-    *(methods.Fit, methods.Grid, methods.Haskell, methods.Image, methods.OnsetSlip, methods.PlaneSearch),
-    *(methods.Relocation, methods.SlipSolution, methods.SmoothingScan, methods.Stacks, methods.StressGrid),
-    *(methods.TensorSolution, methods.Track, methods.Front),
-)
 _NOT_SETTINGS = {"records", "bulletin", "stations", "slip_model", "receiver", "out"}
 _NUMBERS = ("distance_deg", "azimuth_deg", "snr", "shift_s", "correlation")
 
@@ -48,7 +36,7 @@ def load(folder: str | Path) -> Result:
     folder = Path(folder).expanduser()
     folder = folder.parent if folder.is_file() and folder.name in (WHOLE, store.RESULTS) else folder
     if (folder / WHOLE).is_file():
-        return hdf5.read(folder / WHOLE, _CLASSES)
+        return hdf5.read(folder / WHOLE)
     if not (folder / store.RESULTS).is_file():
         inside = sorted(str(path.parent) for path in folder.glob(f"[!.]*/{store.RESULTS}"))
         raise InputError(f"{folder} holds no result." + f" Choose one of: {', '.join(inside)}." * bool(inside))

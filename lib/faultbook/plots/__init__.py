@@ -12,6 +12,7 @@ from faultbook.plots.mechanisms import plot_stress_axes
 from faultbook.plots.onsets import plot_onsets, plot_starting_speeds
 from faultbook.plots.posterior import plot_posterior
 from faultbook.plots.relocation import plot_relocation, plot_residuals
+from faultbook.plots.saving import save_figure
 from faultbook.plots.seismicity import plot_region, plot_sequence
 from faultbook.plots.slab import Section, plot_slab_map, plot_slab_perspective, plot_slab_sections
 from faultbook.plots.slip import (
@@ -24,7 +25,7 @@ from faultbook.plots.slip import (
     plot_snapshots,
 )
 from faultbook.plots.stress import plot_coulomb, plot_displacement
-from faultbook.plots.style import save_figure
+from faultbook.plots.style import figure_style
 from faultbook.plots.tensors import plot_mechanism_map, plot_mechanism_trials, plot_tensor, plot_tensor_search
 from faultbook.plots.trench import plot_section, plot_wavefield
 from faultbook.plots.views import plot_beam_at, plot_fit, plot_rupture_at
@@ -32,6 +33,7 @@ from faultbook.plots.waveforms import plot_alignment, plot_fits, plot_station_fi
 
 __all__ = [
     "Section",
+    "figure_style",
     "plot_abic",
     "plot_alignment",
     "plot_backprojection",

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from faultbook.plots.style import BLUE, RED, letter, page, styled
+from faultbook.plots.drawing import drawing
+from faultbook.plots.style import BLUE, RED, letter, page
 
 
-@styled()
+@drawing()
 def plot_answers(tables: Mapping[str, pd.DataFrame]) -> Figure:
     """Draw values and their intervals about the middle of each published range.
 

@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from faultbook.methods.directivity.envelopes import Haskell, Stacks
 from faultbook.methods.moment_tensor.polarity import PolarityFit
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import station_map
 from faultbook.plots.mechanisms import draw_planes, on_hemisphere
-from faultbook.plots.style import BLUE, RED, letter, page, styled
+from faultbook.plots.style import BLUE, RED, letter, page
 from faultbook.records import Records
 
 _MOST_PLANES = 80
@@ -44,7 +45,7 @@ def _described(fit: Haskell) -> str:
     return f"{fit.duration:.0f} s at {fit.speed / 1e3:.1f} km/s towards {fit.azimuth:.0f}°"
 
 
-@styled()
+@drawing()
 def plot_envelope_fit(envelopes: Stacks, fit: Haskell) -> Figure:
     """Draw envelopes by azimuth with the ends that a line source predicts, and its bootstrap velocities.
 
@@ -74,7 +75,7 @@ def plot_envelope_fit(envelopes: Stacks, fit: Haskell) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_subevents(
     records: Records,
     edges_s: Sequence[float],

@@ -11,13 +11,14 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from faultbook.methods.backprojection.snapshots import Snapshot
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import local_map, place
-from faultbook.plots.style import letter, page, styled
+from faultbook.plots.style import letter, page
 
 Curves = Mapping[str, Sequence[np.ndarray]]
 
 
-@styled()
+@drawing()
 def plot_curves(columns: Mapping[str, Mapping[str, Curves]], ends_s: Mapping[str, float] | None = None) -> Figure:
     """Draw curves against time, in a column for each earthquake and a row for each kind of curve.
 
@@ -59,7 +60,7 @@ def _maps(grids: Sequence[Snapshot], columns: int) -> tuple[Figure, list[Any]]:
     ]
 
 
-@styled()
+@drawing()
 def plot_images(
     images: Mapping[str, Snapshot],
     level: float = 0.5,
@@ -97,7 +98,7 @@ def plot_images(
     return figure
 
 
-@styled()
+@drawing()
 def plot_beam_snapshots(sequences: Mapping[str, Sequence[Snapshot]], level: float = 0.85) -> Figure:
     """Map each snapshot's contour, and its peak with jackknife errors. Rejected peaks are grey crosses.
 

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from faultbook.methods import ApparentSource, Directivity
-from faultbook.plots.style import BLUE, RED, letter, page, styled
+from faultbook.plots.drawing import drawing
+from faultbook.plots.style import BLUE, RED, letter, page
 
 _PLANES = ((RED, "-"), (BLUE, "--"))
 
@@ -27,7 +28,7 @@ def draw_durations(axes: Axes, sources: Sequence[ApparentSource], fit: Directivi
     axes.legend(loc="upper center", ncols=2, columnspacing=0.8, handlelength=1.4, fontsize=6.5)
 
 
-@styled()
+@drawing()
 def plot_directivity(sources: Sequence[ApparentSource], fits: Mapping[str, Directivity]) -> Figure:
     """Draw source time functions with their picks, and for each fit its durations and its misfit against speed.
 

@@ -8,15 +8,16 @@ from matplotlib.figure import Figure
 from faultbook.earth.traveltimes import RAYS, SURFACE_WAVES
 from faultbook.methods import ApparentSource, Directivity, PlaneSearch
 from faultbook.plots.directivity import draw_durations
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import Grid, draw_lines, draw_relief, local_map, place, station_map
 from faultbook.plots.mechanisms import draw_ball
 from faultbook.plots.slip import along_label, draw_rates, draw_slip
-from faultbook.plots.style import RED, letter, page, styled
+from faultbook.plots.style import RED, letter, page
 from faultbook.records import Records
 from faultbook.source import Rupture
 
 
-@styled()
+@drawing()
 def plot_event(
     rupture: Rupture,
     records: Records,
@@ -80,7 +81,7 @@ def plot_event(
     return figure
 
 
-@styled()
+@drawing()
 def plot_plane_search(searches: Mapping[str, PlaneSearch]) -> Figure:
     """Draw the misfit of each trial plane against strike and dip, and the plane chosen.
 

@@ -12,8 +12,9 @@ from faultbook.earth.geodesy import turn
 from faultbook.methods import Front, Image, Track
 from faultbook.methods.backprojection.front import RESOLUTION
 from faultbook.methods.backprojection.track import front_distance
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import local_map, place, station_map
-from faultbook.plots.style import COLOURS, RED, letter, page, styled
+from faultbook.plots.style import COLOURS, RED, letter, page
 from faultbook.records import Records
 
 
@@ -41,7 +42,7 @@ def _draw_track(axes: Axes, track: Track, changes_km: Sequence[float] = ()) -> N
     axes.set_ylabel(f"Distance towards {track.azimuth:.0f}° (km)")
 
 
-@styled()
+@drawing()
 def plot_backprojection(
     image: Image,
     track: Track,
@@ -119,7 +120,7 @@ def plot_backprojection(
     return figure
 
 
-@styled()
+@drawing()
 def plot_speed_trials(trials: Mapping[float, Mapping[str, Track]]) -> Figure:
     """Draw distance against time for synthetic recovery tests of rupture speed.
 

@@ -14,7 +14,8 @@ from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from faultbook.plots.style import BLUE, RED, letter, page, styled
+from faultbook.plots.drawing import drawing
+from faultbook.plots.style import BLUE, RED, letter, page
 from faultbook.source import MomentTensor
 from faultbook.source.mechanism import plane_axes
 
@@ -83,7 +84,7 @@ def draw_ball(
         axes.figure.add_artist(part)
 
 
-@styled()
+@drawing()
 def plot_stress_axes(frames: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], rims: Sequence[Sequence[str]]) -> Figure:
     """Draw P and T axes on the lower hemisphere, in a panel for each frame of reference.
 

@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from faultbook.plots.drawing import drawing
 from faultbook.plots.slip import Curve, along_label, draw_rates
-from faultbook.plots.style import BLUE, RED, STAR, letter, page, styled
+from faultbook.plots.style import BLUE, RED, STAR, letter, page
 from faultbook.source import Fault, Rupture
 
 
@@ -21,7 +22,7 @@ def _draw(axes: Axes, fault: Fault, values: np.ndarray, label: str, **shades: An
     axes.set(xlabel=along_label(fault), ylabel="Down dip (km)", aspect=1, xinverted=True)
 
 
-@styled()
+@drawing()
 def plot_onsets(ruptures: Mapping[str, Rupture], *, difference: bool = False) -> Figure:
     """Draw slip on one colour scale, with contours of onset every 10 s where there is any.
 
@@ -59,7 +60,7 @@ def plot_onsets(ruptures: Mapping[str, Rupture], *, difference: bool = False) ->
     return figure
 
 
-@styled()
+@drawing()
 def plot_starting_speeds(residuals: Mapping[float, float], rupture: Rupture, rates: Mapping[str, Curve]) -> Figure:
     """Draw the final residual for each starting speed, and the moment rate of the best beside any others.
 

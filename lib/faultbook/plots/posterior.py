@@ -5,7 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from faultbook.plots.style import BLUE, RED, letter, page, styled
+from faultbook.plots.drawing import drawing
+from faultbook.plots.style import BLUE, RED, letter, page
 
 _LABELS = {
     "mw": "Magnitude",
@@ -17,7 +18,7 @@ _LABELS = {
 }
 
 
-@styled()
+@drawing()
 def plot_posterior(samples: pd.DataFrame) -> Figure:
     """Draw histograms of the size, stress drop, speed and duration of a patch, stacked by nodal plane.
 

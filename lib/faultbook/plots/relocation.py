@@ -9,15 +9,16 @@ from matplotlib.figure import Figure
 
 from faultbook.earth.geodesy import turn
 from faultbook.methods.relocation.hypocentres import Relocation, offsets_km
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import local_map, place
-from faultbook.plots.style import BLUE, GREEN, RED, STAR, letter, page, styled
+from faultbook.plots.style import BLUE, GREEN, RED, STAR, letter, page
 from faultbook.source import Origin
 
 _CIRCLE = np.array([np.cos(np.linspace(0, 2 * np.pi, 33)), np.sin(np.linspace(0, 2 * np.pi, 33))])
 _FAINT = "0.6"
 
 
-@styled()
+@drawing()
 def plot_relocation(
     result: Relocation, azimuth: float | None = None, *, star: str | None = None, highlight: Collection[str] = ()
 ) -> Figure:
@@ -84,7 +85,7 @@ def _shadows(centres: np.ndarray, ellipsoids: np.ndarray, view: np.ndarray) -> n
     return (centres @ view.T)[:, None] + (axes * np.sqrt(np.maximum(sizes, 0))[:, None] @ _CIRCLE).mT
 
 
-@styled()
+@drawing()
 def plot_residuals(result: Relocation) -> Figure:
     """Draw residuals against distance and azimuth, and what is left of them once each path's mean is removed.
 

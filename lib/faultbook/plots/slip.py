@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from faultbook.methods import AbicSurface, SmoothingScan
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import station_map
-from faultbook.plots.style import BLUE, COLOURS, PAGE_WIDTH, RED, STAR, letter, page, styled
+from faultbook.plots.style import BLUE, COLOURS, PAGE_WIDTH, RED, STAR, letter, page
 from faultbook.records import Records
 from faultbook.source import Fault, Rupture
 
@@ -83,7 +84,7 @@ def draw_rates(axes: Axes, rupture: Rupture, others: Mapping[str, Curve], name: 
         axes.legend(loc="upper right")
 
 
-@styled()
+@drawing()
 def plot_slip(ruptures: Mapping[str, Rupture], records: Records | None = None) -> Figure:
     """Draw the slip of each rupture on one colour scale, their moment rates, and the stations.
 
@@ -121,7 +122,7 @@ def plot_slip(ruptures: Mapping[str, Rupture], records: Records | None = None) -
     return figure
 
 
-@styled()
+@drawing()
 def plot_planes(ruptures: Mapping[str, Rupture]) -> Figure:
     """Draw compact ruptures side by side and to scale, with their ruptured areas outlined, over their moment rates.
 
@@ -155,7 +156,7 @@ def plot_planes(ruptures: Mapping[str, Rupture]) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_snapshots(rupture: Rupture, step_s: float | None = None) -> Figure:
     """Draw the slip gained in each interval of time, until 99 % of the moment is released.
 
@@ -185,7 +186,7 @@ def plot_snapshots(rupture: Rupture, step_s: float | None = None) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_frames(rupture: Rupture, step_s: float, rate: bool = False) -> Figure:
     """Draw a compact fault to scale at even steps of time, until 99 % of the moment is released.
 
@@ -224,7 +225,7 @@ def plot_frames(rupture: Rupture, step_s: float, rate: bool = False) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_abic(surfaces: Mapping[str, AbicSurface]) -> Figure:
     """Draw ABIC above its minimum, which has a cross, against both smoothing weights.
 
@@ -250,7 +251,7 @@ def plot_abic(surfaces: Mapping[str, AbicSurface]) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_scan(scan: SmoothingScan, chosen: float, measures: pd.DataFrame) -> Figure:
     """Draw a scan's score, and other measures of its solutions, against smoothing.
 
@@ -285,7 +286,7 @@ def plot_scan(scan: SmoothingScan, chosen: float, measures: pd.DataFrame) -> Fig
     return figure
 
 
-@styled()
+@drawing()
 def plot_comparison(rupture: Rupture, slips: Mapping[str, Curve], rates: Mapping[str, Curve]) -> Figure:
     """Draw a rupture's slip along strike, and its moment rate, beside those of other models.
 

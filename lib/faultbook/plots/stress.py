@@ -13,8 +13,9 @@ from obspy import UTCDateTime
 
 from faultbook.earth.geodesy import turn
 from faultbook.methods.stress.coulomb import StressGrid
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import local_map, place
-from faultbook.plots.style import STAR, letter, page, styled
+from faultbook.plots.style import STAR, letter, page
 from faultbook.source import Origin, SlipModel
 
 _LABEL: dict[str, Any] = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
@@ -62,7 +63,7 @@ def _shade(axes: Any, x: np.ndarray, y: np.ndarray, values: np.ndarray, norm: No
     return axes.pcolormesh(x, y, values, norm=norm, cmap=cmap, shading="gouraud", zorder=1, rasterized=True)
 
 
-@styled()
+@drawing()
 def plot_coulomb(
     grid: StressGrid,
     section: StressGrid | None = None,
@@ -132,7 +133,7 @@ def plot_coulomb(
     return figure
 
 
-@styled()
+@drawing()
 def plot_displacement(grid: StressGrid) -> Figure:
     """Draw the slip, from above or for a steep fault from the side, and a map of uplift and horizontal motion.
 

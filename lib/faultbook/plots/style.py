@@ -1,19 +1,56 @@
-"""The look that all figures share, and how they are saved."""
+"""The look that all figures share, and the conventions that let any of them be redrawn for a journal.
 
+A plot function looks like this::
+
+    @drawing()                                    # from plots.drawing
+    def plot_thing(thing: Thing, *, ax: Panels = None) -> Figure:
+        sheet = Sheet(ax, "ab", [2.7], narrow=("a;b", [2.6, 1.8]))    # from plots.sheet
+        chart = local_map(*sheet.cell("a"), origin, latitudes, longitudes)
+        dots = chart.scatter(x, y, c=depth, cmap=shades("viridis"), label="Aftershocks")
+        sheet.colorbar(dots, [chart], label="Depth (km)")
+        curve = sheet.axes("b", xlabel="Time (s)", ylabel="Slip (m)")
+        curve.text(0, 0, "A note", size="small")
+        letter([(chart, "Map"), (curve, "Slip")])
+        return sheet.figure
+
+- `drawing` applies the style, and records the call on the figure. A run stores that call, and `faultbook redraw` makes
+  it again. So a plot function lives in this package under a name of its own, reads no file, and takes all that it draws
+  as arguments, map layers included. No list of functions or classes needs an entry.
+- An argument is made of numbers, text, arrays, tables, lists, mappings, and the dataclasses and named tuples of
+  `earth`, `source`, `records`, `greens`, `methods`, `plots` and `api`, whose names differ. It holds no function.
+  Channels are stored without their samples, unless ``samples=True``. ``@drawing(relief=crop)`` stores ``crop(relief)``.
+- `ax` is the last keyword, and `drawing` adds it to the docstring. `Sheet` puts each panel in the caller's axes, or on
+  a new page in the layout for its width. Use the sheet's `legend` and `colorbar`, not the figure's. A helper that takes
+  ``figure, cell`` gets its axes by ``figure.add_subplot(cell, ...)``, and later uses ``axes.figure``.
+- The page may be 80 to 200 mm wide, and text keeps its size. Give a `narrow` layout, and ask `narrow()` where a legend
+  needs fewer columns. Titles and axis labels are wrapped for you.
+- Text has the default size, or ``"small"`` for notes inside a panel: never a number of points.
+- The main quantity's colour map is ``shades(default)``, so that the user can choose another.
+- A figure's numbers are read from what it draws, and named by each artist's `label` (begin it with _ to keep it out of
+  a legend) and by the labels of the axes. Give ``gid=DECORATION`` to what is not data, such as coasts and scale bars.
+"""
+
+import difflib
 import io
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
 from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from faultbook.errors import unknown
+from faultbook.errors import InputError, unknown
 
-PAGE_WIDTH = 7.1  # Inches: two journal columns.
+PAGE_WIDTH, COLUMN_WIDTH, FONT_SIZE = 7.1, 3.5, 7.5  # Inches, inches and points: what the layouts are made for.
+JOURNALS_MM = {"agu": (95, 190), "gji": (84, 175), "ssa": (89, 184), "nature": (89, 183)}  # One column, and two.
+DECORATION = "decoration"
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE)
@@ -25,51 +62,218 @@ EVIDENCE = {
     "arithmetic": ("ARITHMETIC: published numbers and catalogues", "#444444"),
 }
 _SETTINGS: dict[Any, Any] = {
-    "font.size": 7.5,
-    "axes.titlesize": 8,
+    "font.size": FONT_SIZE,
+    "axes.titlesize": "medium",
     "axes.titlelocation": "left",
     "axes.linewidth": 0.6,
     "axes.prop_cycle": cycler(color=COLOURS),
+    "figure.labelsize": "medium",
     "lines.linewidth": 1.0,
+    "hatch.linewidth": 0.4,
     "legend.frameon": False,
-    "legend.fontsize": 7,
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
     "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+}
+_TYPE = ("font.", "mathtext.", "pdf.", "ps.", "svg.", "hatch.", "xtick.", "ytick.")  # Read as a figure is drawn.
+_NARROW_INCHES = 5.6
+_WIDTHS_MM, _FONT_SIZES = (40, 1200), (3, 48)
+# Free fonts with the same letter widths, for a machine that lacks the one that a journal names.
+_ALIKE = {
+    **dict.fromkeys(("arial", "helvetica"), ("Liberation Sans", "Arimo", "Nimbus Sans")),
+    **dict.fromkeys(("times", "times new roman"), ("Liberation Serif", "Tinos", "Nimbus Roman")),
 }
 
 
-def styled() -> Any:
-    """The shared style, as a context or a decorator. The user's own settings are left as they were."""
-    return mpl.rc_context(_SETTINGS)
+@dataclass(frozen=True)
+class _Choices:
+    inches: float = PAGE_WIDTH
+    cmap: Colormap | None = None
+    settings: tuple[tuple[Any, Any], ...] = ()
 
 
-class _Page(Figure):
-    """A figure that shows itself in a notebook, whatever Matplotlib's backend."""
+_CHOSEN: ContextVar[_Choices] = ContextVar("chosen", default=_Choices())  # noqa: B039
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """The shared style, less whatever the user has changed in Matplotlib's settings, which are left as they were."""
+    ours = {key: value for key, value in _SETTINGS.items() if mpl.rcParams[key] == mpl.rcParamsDefault[key]}
+    with mpl.rc_context(ours | dict(_CHOSEN.get().settings)):
+        yield
+
+
+@contextmanager
+def figure_style(
+    width: float | str | None = None,
+    font: str | None = None,
+    font_size: float | None = None,
+    cmap: str | Colormap | None = None,
+) -> Iterator[None]:
+    """Set the width, type and colours of the figures that are made in a ``with`` block.
+
+    Parameters
+    ----------
+    width : float or str, optional
+        Millimetres, or a journal's column: "agu", "gji", "ssa" or "nature", with "-2" for two columns. By default
+        180 mm. Text keeps its size, and the panels are rearranged to fit.
+    font : str, optional
+        An installed family. By default Matplotlib's.
+    font_size : float, optional
+        In points. By default 7.5, unless you have changed Matplotlib's. Notes inside a panel are 5/6 of it.
+    cmap : str or Colormap, optional
+        For each figure's main quantity: one of Matplotlib's, or of Crameri's such as "batlow".
+
+    Yields
+    ------
+    None
+    """
+    chosen, asked = _CHOSEN.get(), dict(_CHOSEN.get().settings)
+    if width is not None:
+        chosen = replace(chosen, inches=millimetres(width) / 25.4)
+    if cmap is not None:
+        chosen = replace(chosen, cmap=_colour_map(cmap))
+    if font_size is not None:
+        asked["font.size"] = _within("font size", font_size, _FONT_SIZES, "points")
+        asked |= {key: "medium" for key in mpl.rcParams if key.endswith(("labelsize", "axes.titlesize", "d.fontsize"))}
+    if font is not None:
+        family = font_family(font)
+        asked |= {"font.family": [family, "DejaVu Sans"], "mathtext.fontset": "custom", "mathtext.rm": family}
+        asked |= {"mathtext.it": f"{family}:italic", "mathtext.bf": f"{family}:bold", "mathtext.cal": family}
+    with _choosing(replace(chosen, settings=tuple(asked.items()))):
+        yield
+
+
+def room_of(inches: float) -> Any:
+    """Lay out for the width of the caller's own axes, as a context."""
+    return _choosing(replace(_CHOSEN.get(), inches=inches))
+
+
+@contextmanager
+def _choosing(choices: _Choices) -> Iterator[None]:
+    token = _CHOSEN.set(choices)
+    try:
+        yield
+    finally:
+        _CHOSEN.reset(token)
+
+
+def millimetres(width: float | str) -> float:
+    """A width given as a number, as "89mm", or as a journal and how many of its columns."""
+    text = str(width).strip().lower()
+    try:
+        number = float(text.removesuffix("mm"))
+    except ValueError:
+        endings = {"": 0, "-1": 0, "-single": 0, "-2": 1, "-double": 1}
+        known = {name + end: pair[index] for name, pair in JOURNALS_MM.items() for end, index in endings.items()}
+        if text not in known:
+            columns = [name + end for name in JOURNALS_MM for end in ("", "-2")]
+            raise unknown("width", width, [*columns, "or a number of millimetres"]) from None
+        return known[text]
+    return _within("width", number, _WIDTHS_MM, "mm")
+
+
+def _within(name: str, value: Any, limits: tuple[float, float], unit: str) -> float:
+    if isinstance(value, bool | str) or not limits[0] <= value <= limits[1]:
+        raise InputError(f"The {name} must be a number from {limits[0]} to {limits[1]} {unit}, not {value!r}.")
+    return float(value)
+
+
+def font_family(name: str) -> str:
+    """The installed family of that name, or else one that is made to stand in for it."""
+    if (asked := str(name).strip().lower()) in ("serif", "sans-serif", "monospace"):
+        return font_manager.FontProperties(family=[asked]).get_name()
+    manager = font_manager.fontManager
+    if asked not in {font.name.lower() for font in manager.ttflist}:  # Matplotlib's list may predate the font.
+        for file in sorted({*font_manager.findSystemFonts()} - {font.fname for font in manager.ttflist}):
+            with suppress(OSError, RuntimeError, ValueError):
+                manager.addfont(file)
+    installed = {font.name.lower(): font.name for font in manager.ttflist}
+    for candidate in (asked, *_ALIKE.get(asked, ())):
+        if candidate.lower() in installed:
+            return installed[candidate.lower()]
+    nearest = difflib.get_close_matches(asked, installed, 3, 0)
+    raise InputError(f"The font '{name}' is not installed. The nearest are {', '.join(installed[n] for n in nearest)}.")
+
+
+def _colour_map(name: str | Colormap) -> Colormap:
+    if isinstance(name, Colormap):
+        return name
+    if name not in mpl.colormaps:
+        import cmcrameri  # noqa: F401  (It registers its maps, and is slow to load.)
+    for candidate in (name, f"cmc.{name}"):
+        if candidate in mpl.colormaps:
+            return mpl.colormaps[candidate]
+    raise InputError(f"Unknown colour map '{name}'. Take one of Matplotlib's, or of Crameri's such as batlow or vik.")
+
+
+def shades(default: str, *, diverging: bool = False) -> Colormap:
+    """The colour map of a figure's main quantity. The user's ``image.cmap`` stands in only for a sequential one."""
+    own = not diverging and mpl.rcParams["image.cmap"] != mpl.rcParamsDefault["image.cmap"]
+    return _CHOSEN.get().cmap or _colour_map(mpl.rcParams["image.cmap"] if own else default)
+
+
+def room() -> float:
+    """The width of the page in inches, as if its text had the usual size."""
+    return _CHOSEN.get().inches * FONT_SIZE / mpl.rcParams["font.size"]
+
+
+def narrow() -> bool:
+    """Whether the page has room for only one column."""
+    return room() < _NARROW_INCHES
+
+
+class Page(Figure):
+    """A figure that keeps the type that it was made with, and shows itself in a notebook whatever the backend."""
+
+    call: Any = None  # How `drawing` made it.
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.settings: dict[Any, Any] = {key: mpl.rcParams[key] for key in mpl.rcParams if key.startswith(_TYPE)}
+
+    def draw(self, renderer: Any) -> None:
+        with mpl.rc_context(self.settings):
+            super().draw(renderer)
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with mpl.rc_context(self.settings):
+            super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return as_png(self), {"width": round(107 * self.get_figwidth())}
 
 
-@styled()
+def own_style(figure: Figure) -> Any:
+    """The settings with which to go on drawing on a figure, as a context."""
+    return mpl.rc_context(figure.settings) if isinstance(figure, Page) else styled()
+
+
 def as_png(figure: Figure, dpi: int = 160) -> bytes:
     """A figure for the screen."""
-    figure.savefig(content := io.BytesIO(), format="png", dpi=dpi)
+    with own_style(figure):
+        figure.savefig(content := io.BytesIO(), format="png", dpi=dpi)
     return content.getvalue()
 
 
-def page(height: float) -> Figure:
-    """A full-width figure with room at its foot for the evidence label."""
-    figure = _Page(figsize=(PAGE_WIDTH, height))
-    figure.set_layout_engine("constrained", rect=(0, 0.16 / height, 1, 1 - 0.2 / height))
+def page(height: float, made_for: float = PAGE_WIDTH) -> Figure:
+    """A page with room at its foot for the evidence label. It is `height` inches tall if it is `made_for` wide."""
+    inches, size = _CHOSEN.get().inches, mpl.rcParams["font.size"] / FONT_SIZE
+    height *= (
+        inches / made_for
+    ) ** 0.7 * size**0.3  # Of a panel's height, some is text and the rest follows its width.
+    figure = Page(figsize=(inches, height))
+    figure.set_layout_engine("constrained", rect=(0, 0.16 * size / height, 1, 1 - 0.2 * size / height))
     return figure
 
 
 def letter(panels: Iterable[tuple[Axes, str]]) -> None:
-    """Give panels their titles and, if there are several, their letters."""
+    """Give panels their titles and, if several share one of our pages, their letters."""
     panels = list(panels)
-    for mark, (axes, title) in zip(ascii_lowercase, panels, strict=False):
-        axes.set_title(f"({mark}) {title}" if len(panels) > 1 else title, y=1.0)
+    for number, (axes, title) in enumerate(panels):
+        lettered = 1 < len(panels) <= len(ascii_lowercase) and isinstance(axes.figure.figure, Page)
+        axes.set_title(f"({ascii_lowercase[number]}) {title}" if lettered else title, y=1.0)
 
 
 def label_evidence(figure: Figure, evidence: str) -> None:
@@ -79,40 +283,8 @@ def label_evidence(figure: Figure, evidence: str) -> None:
     text, colour = EVIDENCE[evidence]
     for old in [each for each in figure.texts if each.get_gid() == "evidence"]:
         old.remove()
-    inset = 0.04 / figure.get_figheight()
-    figure.text(0.995, inset, text, color=colour, ha="right", va="bottom", weight="bold", size=6.5, gid="evidence")
-
-
-@styled()
-def save_figure(figure: Figure, path: str | Path, evidence: str) -> list[Path]:
-    """Label a figure's corner with its evidence, and write it as a 300 dpi PNG and a PDF.
-
-    Parameters
-    ----------
-    figure : Figure
-        It keeps the label, which replaces any earlier one.
-    path : str or Path
-        With no suffix. Its folder is made if need be.
-    evidence : {"recorded", "synthetic", "arithmetic"}
-        What the figure rests on.
-
-    Returns
-    -------
-    list of Path
-        The PNG and the PDF.
-    """
-    label_evidence(figure, evidence)
-    png, pdf = Path(f"{path}.png"), Path(f"{path}.pdf")
-    png.parent.mkdir(parents=True, exist_ok=True)
-    engine, dpi = figure.get_layout_engine(), figure.dpi
-    try:
-        if engine:  # Laid out once. Left on, the engine would do it for each file, and draw each twice.
-            figure.set_dpi(300)
-            engine.execute(figure)
-            figure.set_layout_engine(None)
-        figure.savefig(png, dpi=300)
-        figure.savefig(pdf, dpi=300, metadata={"CreationDate": None})
-    finally:
-        figure.set_dpi(dpi)
-        figure.set_layout_engine(engine)
-    return [png, pdf]
+    with own_style(figure):
+        if 0.62 * len(text) * mpl.rcParams["font.size"] > 72 * figure.get_figwidth():
+            text = text.partition(":")[0]
+        words: dict[str, Any] = {"ha": "right", "va": "bottom", "weight": "bold", "size": "small", "gid": "evidence"}
+        figure.text(0.995, 0.04 / figure.get_figheight(), text, color=colour, **words)

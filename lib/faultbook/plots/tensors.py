@@ -10,13 +10,14 @@ from matplotlib.lines import Line2D
 
 from faultbook.earth.geodesy import wrap
 from faultbook.methods import TensorSolution
+from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import draw_lines, local_map, place, station_map
 from faultbook.plots.mechanisms import draw_ball, draw_planes
-from faultbook.plots.style import BLUE, COLOURS, RED, letter, page, styled
+from faultbook.plots.style import BLUE, COLOURS, RED, letter, page
 from faultbook.source import MomentTensor, Origin
 
 
-@styled()
+@drawing()
 def plot_tensor(solution: TensorSolution, draws: pd.DataFrame | None = None) -> Figure:
     """Draw a moment tensor, its bootstrap planes, the stations, and the best source at each depth.
 
@@ -66,7 +67,7 @@ def plot_tensor(solution: TensorSolution, draws: pd.DataFrame | None = None) -> 
     return figure
 
 
-@styled()
+@drawing()
 def plot_tensor_search(trials: pd.DataFrame) -> Figure:
     """Draw variance against sampling, in a panel for each model and a colour for each band. The least has a ring.
 
@@ -107,7 +108,7 @@ def plot_tensor_search(trials: pd.DataFrame) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_mechanism_map(
     events: Mapping[str, tuple[Origin, MomentTensor]],
     stations: Mapping[str, Sequence[float]],
@@ -162,7 +163,7 @@ def plot_mechanism_map(
     return figure
 
 
-@styled()
+@drawing()
 def plot_mechanism_trials(trials: pd.DataFrame, mechanisms: Mapping[str, MomentTensor]) -> Figure:
     """Draw what synthetic recovery tests of two mechanisms gave: the Kagan angle to one against that to the other.
 

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from faultbook.earth.sections import CrossSection
 from faultbook.greens.trench import Wavefield
-from faultbook.plots.style import BLUE, RED, letter, page, styled
+from faultbook.plots.drawing import drawing
+from faultbook.plots.style import BLUE, RED, letter, page
 
 _ACROSS = "Distance across strike (km)"
 
@@ -28,7 +29,7 @@ def _draw_section(axes: Axes, section: CrossSection, points: Mapping[str, tuple[
     axes.set(xlabel=_ACROSS, ylabel="Depth (km)")
 
 
-@styled()
+@drawing()
 def plot_section(
     section: CrossSection,
     points: Mapping[str, tuple[float, float]],
@@ -71,7 +72,7 @@ def plot_section(
     return figure
 
 
-@styled()
+@drawing()
 def plot_wavefield(section: CrossSection, field: Wavefield, deepest_km: float = 25.0) -> Figure:
     """Draw snapshots of a wavefield on a cross-section's interfaces.
 

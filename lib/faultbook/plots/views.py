@@ -5,13 +5,14 @@ from matplotlib.figure import Figure
 
 from faultbook.earth.geodesy import turn
 from faultbook.methods import Fit, Image
+from faultbook.plots.drawing import drawing
 from faultbook.plots.slip import along_label, draw_plane, draw_rates
-from faultbook.plots.style import RED, STAR, letter, page, styled
+from faultbook.plots.style import RED, STAR, letter, page
 from faultbook.plots.waveforms import smooth
 from faultbook.source import Rupture
 
 
-@styled()
+@drawing()
 def plot_beam_at(image: Image, time_s: float) -> Figure:
     """Draw the beam power in one window, and where that is in the time function.
 
@@ -42,7 +43,7 @@ def plot_beam_at(image: Image, time_s: float) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_rupture_at(rupture: Rupture, time_s: float) -> Figure:
     """Draw the slip so far and the slip rate, each on the scale of the whole rupture, over the moment rate.
 
@@ -73,7 +74,7 @@ def plot_rupture_at(rupture: Rupture, time_s: float) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_fit(fit: Fit) -> Figure:
     """Draw one record and its synthetic, in micrometres.
 

@@ -12,11 +12,12 @@ from faultbook.earth.geodesy import METRES_PER_DEGREE
 from faultbook.earth.traveltimes import REGIONAL
 from faultbook.errors import InputError
 from faultbook.methods import Fit
-from faultbook.plots.style import BLUE, GREEN, RED, letter, page, styled
+from faultbook.plots.drawing import drawing
+from faultbook.plots.style import BLUE, GREEN, RED, letter, page
 from faultbook.records import Records
 
 
-@styled()
+@drawing(samples=True)
 def plot_alignment(records: Records) -> Figure:
     """Draw records in order of azimuth, on their predicted arrivals and after shifting.
 
@@ -56,7 +57,7 @@ def smooth(times: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return fine, make_interp_spline(times, values, 5)(fine)
 
 
-@styled()
+@drawing()
 def plot_station_fits(fits: Sequence[Fit]) -> Figure:
     """Draw regional records and their synthetics: a row for each station, on one scale, and a column a component.
 
@@ -100,7 +101,7 @@ def plot_station_fits(fits: Sequence[Fit]) -> Figure:
     return figure
 
 
-@styled()
+@drawing()
 def plot_fits(models: Mapping[str, Sequence[Fit]], phases: Collection[str] | None = None) -> Figure:
     """Draw records against the synthetics of up to three models, by phase and azimuth.
 
