@@ -13,9 +13,10 @@ from faultbook.earth.layers import LayeredModel
 from faultbook.errors import InputError, require_positive
 from faultbook.greens.interface import Receiver, fade
 from faultbook.greens.teleseismic import ray_frame
-from faultbook.kernels.wavenumber import TAPER_WIDTH, integrate
+from faultbook.kernels.lanes import aligned
+from faultbook.kernels.wavenumber import DISTANCES, LANES, TAPER_WIDTH, integrate
 from faultbook.source.points import PointSources
-from faultbook.threads import in_blocks
+from faultbook.threads import in_threads
 
 NEAREST, FARTHEST = 300.0, 1000e3
 # As shares of the period that is computed: the part that is true, its fade, and the rest is before the origin.
@@ -199,25 +200,36 @@ def _integrals(
     wavenumbers = step * np.arange(counts.max() + 1)
     weights = np.where(wavenumbers > 0, wavenumbers, step / 12) * step / (2 * np.pi)  # Euler and Maclaurin's end term.
 
-    tables, table = np.unique(distances, axis=0, return_inverse=True)
+    # The kernel takes whole vectors of frequencies and whole groups of distances.
+    tables, table = np.unique(_padded(distances, DISTANCES, 1), axis=0, return_inverse=True)
+    rock = _padded(rock, LANES, 0).view(float).reshape(-1, LANES, *rock.shape[1:], 2)
+    rock, slowest = np.moveaxis(rock, 1, -1).copy(), _padded(slowest, LANES, 0).reshape(-1, LANES).max(axis=1)
     layer = model.layer_at(depths)
     places = layer, np.maximum(depths - model.tops[layer], 0), nearest, table.ravel()
-    out, block = np.zeros((omega.size, depths.size, 10, 2, distances.shape[1])), max(_BLOCK // tables.size // 4, 16)
+    out = aligned(len(rock), depths.size, tables.shape[1], 10, 2, LANES, dtype=float)
+    block, thickness = 32 * max(_BLOCK // tables.size // 128, 1), model.thickness.copy()
     for first in range(0, wavenumbers.size, block):
-        these = slice(first, first + block)
-        bessel = _bessel(wavenumbers[these, None, None] * tables)
+        these = wavenumbers[first : first + block], weights[first : first + block]
+        bessel = _bessel(these[0][:, None] * tables.reshape(len(tables), -1, 1, DISTANCES))
 
-        def some(f: slice, these: slice = these, bessel: np.ndarray = bessel) -> None:
-            integrate(wavenumbers[these], weights[these], slowest[f], model.thickness, rock[f], *places, bessel, out[f])
+        def some(f: int, these: tuple = these, bessel: np.ndarray = bessel) -> None:
+            integrate(*these, slowest[f], thickness, rock[f], places, bessel, out[f])
 
-        in_blocks(some, omega.size, 8)
-    return (out[..., 0, :] + 1j * out[..., 1, :]).transpose(1, 3, 2, 0)
+        in_threads(some, range(len(rock))[::-1])
+    spectra = np.ascontiguousarray(out.transpose(1, 2, 3, 0, 5, 4)).view(complex)
+    return spectra.reshape(*spectra.shape[:3], -1)[:, : distances.shape[1], :, : omega.size]
+
+
+def _padded(values: np.ndarray, multiple: int, axis: int) -> np.ndarray:
+    """With the last along this axis repeated, up to a whole multiple."""
+    size = values.shape[axis]
+    return values.take(np.arange(size + -size % multiple), axis, mode="clip")
 
 
 def _bessel(x: np.ndarray) -> np.ndarray:
-    """Orders 0 to 3, on a new last axis but one. The recurrence is quick, but loses digits at small arguments."""
+    """Orders 0 to 3, on a new last axis but two. The recurrence is quick, but loses digits at small arguments."""
     orders, small = [special.j0(x), special.j1(x)], x < 0.5
     for n in (2, 3):
         orders.append(2 * (n - 1) * orders[-1] / np.maximum(x, 0.5) - orders[-2])
         orders[-1][small] = special.jv(n, x[small])
-    return np.stack(orders, axis=-2)
+    return np.stack(orders, axis=-3)

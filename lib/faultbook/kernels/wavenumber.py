@@ -6,6 +6,9 @@ the source. So the layers are solved once for each frequency and wavenumber, wha
 Plane waves are (iV, H, W) exp(ikx): along x, across it and down. A 2 x 2 matrix is a tuple, row by row. Every wave is
 referred to the face at which it enters its layer, so no exponential grows. P and SV become alike where k is much
 more than omega / vs, and so the two waves used are P and P + SV, whose small entries are written without subtraction.
+
+Neighbouring frequencies are taken at once, one in each lane of a vector. An array's last two axes are then the real and
+imaginary part, and the lane.
 """
 
 import math
@@ -13,153 +16,252 @@ import math
 import numpy as np
 from numba import njit
 
-Matrix = tuple[complex, complex, complex, complex]
+from faultbook.kernels.complex_lanes import exp, over
+from faultbook.kernels.lanes import Vector, aligned, callee, inlined, least, load, sqrt, store, where
 
-_inline = njit(forceinline=True, error_model="numpy", fastmath={"contract"})
-_REACH = 18.0  # Nepers of decay, from the surface, beyond which a depth is not reached.
-_UNSEEN = 27.0  # And beyond which a layer is as good as the half-space.
+Matrix = tuple[Vector, Vector, Vector, Vector]
+
+LANES = 8  # Frequencies at a time.
+DISTANCES = 4  # And distances.
 TAPER_WIDTH = 45.0  # Over the nearest distance: the span of wavenumbers in which the integrand is faded out.
+_REACH = 18.0  # Nepers of decay, from the surface, beyond which neither a source nor an interface is reached.
+_RUN = 32  # Wavenumbers whose integrands wait in the cache to be summed.
+_ORDERS = (0, 0, 1, 2, 1, 1, 0, 1, 2, 3)  # Of the Bessel function in each integral.
+
+# Where a layer's values are kept: five matrices; p, s and their gap; and the amplitudes of SH.
+_MOTION, _TRACTION, _TRAVEL, _DOWN, _UP, _P, _S, _GAP, _SH_DOWN, _SH_UP, _KEPT = 0, 4, 8, 12, 16, 20, 21, 22, 23, 24, 25
 
 
-@_inline
-def _over(z: complex) -> complex:
-    return z.conjugate() * (1 / (z.real * z.real + z.imag * z.imag))
+def integrate(
+    wavenumbers: np.ndarray,
+    weights: np.ndarray,
+    slowest: float,
+    thickness: np.ndarray,
+    rock: np.ndarray,
+    places: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    bessel: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Add some wavenumbers to the ten integrals in `out`, whose first axes are depth, distance and term.
+
+    `slowest` is a wavenumber beyond every pole. `rock` has a row for each layer: (omega / vp)^2, (omega / vs)^2, mu,
+    1 / mu, 1 / (lambda + 2 mu) and lambda / (lambda + 2 mu). `places` has, for each depth from the top down, its layer,
+    how far below the top of that it lies, its nearest distance, and which table of Bessel functions it takes. The axes
+    of `bessel` are table, group of `DISTANCES`, order (0 to 3), wavenumber and distance in the group.
+    """
+    kept, terms = (
+        aligned(thickness.size, _KEPT, 2, LANES, dtype=float),
+        aligned(len(out), 10, _RUN, 2, LANES, dtype=float),
+    )
+    above, counts = np.empty(thickness.size), np.empty(len(out), int)
+    _integrate(wavenumbers, weights, slowest, thickness, rock, *places, bessel, out, kept, above, terms, counts)
 
 
-@_inline
-def _root(z: complex) -> complex:
-    big = math.sqrt(0.5 * (math.sqrt(z.real * z.real + z.imag * z.imag) + abs(z.real)))
-    small = 0.5 * z.imag / big
-    return complex(big, small) if z.real >= 0 else complex(abs(small), math.copysign(big, z.imag))
+@inlined
+def _get(array: np.ndarray, at: int) -> Vector:
+    return complex(load(array, 2 * LANES * at, LANES), load(array, 2 * LANES * at + LANES, LANES))
 
 
-@_inline
-def _decay(z: complex) -> complex:
-    size = math.exp(-z.real)
-    return complex(size * math.cos(z.imag), -size * math.sin(z.imag))
+@inlined
+def _put(array: np.ndarray, at: int, value: Vector) -> None:
+    store(array, 2 * LANES * at, value.real)
+    store(array, 2 * LANES * at + LANES, value.imag)
 
 
-@_inline
+@inlined
+def _matrix(array: np.ndarray, at: int) -> Matrix:
+    return _get(array, at), _get(array, at + 1), _get(array, at + 2), _get(array, at + 3)
+
+
+@inlined
+def _keep(array: np.ndarray, at: int, a: Matrix) -> None:
+    for i in range(4):
+        _put(array, at + i, a[i])
+
+
+@inlined
+def _root(z: Vector) -> Vector:
+    big = sqrt(0.5 * (sqrt(z.real * z.real + z.imag * z.imag) + abs(z.real)))
+    small, left = 0.5 * z.imag / big, z.real < 0
+    return complex(where(left, abs(small), big), where(left, where(z.imag < 0, -big, big), small))
+
+
+@inlined
 def _times(a: Matrix, b: Matrix) -> Matrix:
     return a[0] * b[0] + a[1] * b[2], a[0] * b[1] + a[1] * b[3], a[2] * b[0] + a[3] * b[2], a[2] * b[1] + a[3] * b[3]
 
 
-@_inline
+@inlined
 def _plus(a: Matrix, b: Matrix) -> Matrix:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]
 
 
-@_inline
+@inlined
 def _minus(a: Matrix, b: Matrix) -> Matrix:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]
 
 
-@_inline
+@inlined
 def _inverse(a: Matrix) -> Matrix:
-    scale = _over(a[0] * a[3] - a[1] * a[2])
+    scale = over(a[0] * a[3] - a[1] * a[2])
     return a[3] * scale, -a[1] * scale, -a[2] * scale, a[0] * scale
 
 
-@_inline
+@inlined
 def _mirrored(a: Matrix) -> Matrix:
     """The displacement of up-going waves from that of down-going ones, or minus their traction."""
     return a[0], a[1], -a[2], -a[3]
 
 
-@_inline
-def _get(store: np.ndarray, layer: int, slot: int) -> Matrix:
-    return store[layer, slot, 0], store[layer, slot, 1], store[layer, slot, 2], store[layer, slot, 3]
+@inlined
+def _travel(p: Vector, s: Vector, gap: Vector, path: float) -> Matrix:
+    """What a path does to the amplitudes of P and P + SV. `gap` is s - p. The third entry is unused."""
+    slow, x = exp(s * -path), gap * path
+    near, far = slow * x * (1 + x * (0.5 + x * (1 / 6))), exp(p * -path) - slow
+    alike = abs(x.real) + abs(x.imag) < 1e-4
+    lead = complex(where(alike, near.real, far.real), where(alike, near.imag, far.imag))
+    return slow + lead, lead, slow, slow
 
 
-@_inline
-def _put(store: np.ndarray, layer: int, slot: int, a: Matrix) -> None:
-    store[layer, slot, 0], store[layer, slot, 1], store[layer, slot, 2], store[layer, slot, 3] = a
-
-
-@_inline
-def _travel(p: complex, s: complex, gap: complex, path: float) -> Matrix:
-    """What a path does to the amplitudes of P and P + SV. `gap` is s - p, and the last entry also serves SH."""
-    slow, x = _decay(s * path), gap * path
-    lead = slow * x * (1 + x * (0.5 + x * (1 / 6))) if abs(x.real) + abs(x.imag) < 1e-4 else _decay(p * path) - slow
-    return slow + lead, lead, 0j, slow
-
-
-@_inline
+@inlined
 def _carried(e: Matrix, a: Matrix) -> Matrix:
     return e[0] * a[0] + e[1] * a[2], e[0] * a[1] + e[1] * a[3], e[3] * a[2], e[3] * a[3]
 
 
-# What is kept for each layer. The last two hold p, s, their gap and the decay above; and four numbers of SH.
-_MOTION, _TRACTION, _TRAVEL, _DOWN, _UP, _WAVES, _SH = range(7)
-
-
-@njit(error_model="numpy", fastmath={"contract"})
-def _solve(k: float, thickness: np.ndarray, rock: np.ndarray, store: np.ndarray) -> None:
-    """Fill in each layer's amplitudes: down-going at its top and up-going at its foot, for the two surface forces."""
+@callee
+def _waves(k: float, thickness: np.ndarray, rock: np.ndarray, kept: np.ndarray, above: np.ndarray) -> int:
+    """Keep each layer's own waves, and the decay `above` it. The result is the last layer that is reached."""
     decay, last = 0.0, 0
     for last in range(thickness.size):
-        kp2, ks2, mu = rock[last, 0], rock[last, 1], rock[last, 2]
+        kp2, ks2, mu, at = _get(rock, 6 * last), _get(rock, 6 * last + 1), _get(rock, 6 * last + 2), _KEPT * last
         p, s = _root(k * k - kp2), _root(k * k - ks2)
-        short_p, short_s = kp2 * _over(k + p), ks2 * _over(k + s)
-        _put(store, last, _WAVES, (p, s, short_p - short_s, complex(decay)))
-        _put(store, last, _MOTION, (complex(k), short_s, -p, short_p))
+        short_p, short_s = kp2 * over(k + p), ks2 * over(k + s)
+        _keep(kept, at + _P, (p, s, short_p - short_s, s))
+        _keep(kept, at + _MOTION, (0 * p + k, short_s, -p, short_p))
         shear = (-2 * k * mu * p, mu * (2 * k * short_p - ks2))
-        _put(store, last, _TRACTION, (shear[0], shear[1], mu * (2 * k * k - ks2), mu * short_s * short_s))
-        decay += s.real * thickness[last]
-        if decay > _UNSEEN:
+        _keep(kept, at + _TRACTION, (shear[0], shear[1], mu * (2 * k * k - ks2), mu * short_s * short_s))
+        above[last] = decay
+        decay += least(s.real) * thickness[last]
+        if decay > _REACH:
             break
+    return last
 
+
+@callee
+def _solve(last: int, deepest: int, thickness: np.ndarray, rock: np.ndarray, kept: np.ndarray) -> None:
+    """Keep each layer's amplitudes to the `deepest`: down-going at its top and up-going at its foot, for each force."""
     # Upwards, the traction that each unit of displacement meets.
-    none = (0j, 0j, 0j, 0j)
-    entry, sh_impedance = _inverse(_get(store, last, _MOTION)), -rock[last, 2] * store[last, _WAVES, 1]
-    impedance = _times(_get(store, last, _TRACTION), entry)
-    _put(store, last, _DOWN, entry)
-    _put(store, last, _UP, none)
-    _put(store, last, _TRAVEL, none)
-    store[last, _SH, 0], store[last, _SH, 1] = 1, 0
+    at = _KEPT * last
+    entry, sh_impedance = _inverse(_matrix(kept, at + _MOTION)), -_get(rock, 6 * last + 2) * _get(kept, at + _S)
+    impedance = _times(_matrix(kept, at + _TRACTION), entry)
+    _keep(kept, at + _DOWN, entry)
     for j in range(last - 1, -1, -1):
-        motion, traction = _get(store, j, _MOTION), _get(store, j, _TRACTION)
-        p, s, gap, _ = _get(store, j, _WAVES)
-        travel = _travel(p, s, gap, thickness[j])
+        at = _KEPT * j
+        motion, traction, s = _matrix(kept, at + _MOTION), _matrix(kept, at + _TRACTION), _get(kept, at + _S)
+        travel = _travel(_get(kept, at + _P), s, _get(kept, at + _GAP), thickness[j])
         mismatch = _inverse(_plus(_mirrored(traction), _times(impedance, _mirrored(motion))))
-        bounce = _times(_times(mismatch, _minus(traction, _times(impedance, motion))), travel)
+        a = _times(mismatch, _minus(traction, _times(impedance, motion)))
+        bounce = (
+            a[0] * travel[0],
+            a[0] * travel[1] + a[1] * travel[3],
+            a[2] * travel[0],
+            a[2] * travel[1] + a[3] * travel[3],
+        )
         back = _carried(travel, bounce)
         entry = _inverse(_plus(motion, _times(_mirrored(motion), back)))
         impedance = _times(_minus(traction, _times(_mirrored(traction), back)), entry)
-        _put(store, j, _TRAVEL, travel)
-        _put(store, j, _DOWN, entry)
-        _put(store, j, _UP, bounce)
-        own = rock[j, 2] * s
-        sh_bounce = (own + sh_impedance) * _over(own - sh_impedance) * travel[3]
-        sh_entry = _over(1 + sh_bounce * travel[3])
+        own = _get(rock, 6 * j + 2) * s
+        sh_bounce = (own + sh_impedance) * over(own - sh_impedance) * travel[3]
+        sh_entry = over(1 + sh_bounce * travel[3])
         sh_impedance = own * (sh_bounce * travel[3] - 1) * sh_entry
-        store[j, _SH, 0], store[j, _SH, 1] = sh_entry, sh_bounce
+        _keep(kept, at + _TRAVEL, travel)
+        _keep(kept, at + _DOWN, entry)
+        _keep(kept, at + _UP, bounce)
+        _put(kept, at + _SH_DOWN, sh_entry)
+        _put(kept, at + _SH_UP, sh_bounce)
 
     # Downwards, the displacement under a unit force along x (first column) and down (second).
-    displacement, sh = _minus(none, _inverse(impedance)), -_over(sh_impedance)
-    for j in range(last + 1):
-        down = _times(_get(store, j, _DOWN), displacement)
-        up, motion = _times(_get(store, j, _UP), down), _get(store, j, _MOTION)
-        displacement = _plus(_times(motion, _carried(_get(store, j, _TRAVEL), down)), _times(_mirrored(motion), up))
-        _put(store, j, _DOWN, down)
-        _put(store, j, _UP, up)
-        store[j, _SH, 0] *= sh
-        store[j, _SH, 1] *= store[j, _SH, 0]
-        sh = store[j, _SH, 0] * store[j, _TRAVEL, 3] + store[j, _SH, 1]
-    for j in range(last + 1, thickness.size):
-        store[j, _WAVES, 3] = _UNSEEN
+    a, sh = _inverse(impedance), -over(sh_impedance)
+    displacement = -a[0], -a[1], -a[2], -a[3]
+    for j in range(min(last, deepest) + 1):
+        at = _KEPT * j
+        down = _times(_matrix(kept, at + _DOWN), displacement)
+        _keep(kept, at + _DOWN, down)
+        if j == last:
+            _put(kept, at + _SH_DOWN, sh)
+            break
+        up, motion = _times(_matrix(kept, at + _UP), down), _matrix(kept, at + _MOTION)
+        travel, sh_down = _matrix(kept, at + _TRAVEL), _get(kept, at + _SH_DOWN) * sh
+        sh_up = _get(kept, at + _SH_UP) * sh_down
+        displacement = _plus(_times(motion, _carried(travel, down)), _times(_mirrored(motion), up))
+        sh = sh_down * travel[3] + sh_up
+        _keep(kept, at + _UP, up)
+        _put(kept, at + _SH_DOWN, sh_down)
+        _put(kept, at + _SH_UP, sh_up)
 
 
-@_inline
-def _add(out: np.ndarray, term: int, weight: complex, bessel: np.ndarray) -> None:
-    real, imag = out[term, 0], out[term, 1]
-    for i in range(bessel.size):
-        real[i] += weight.real * bessel[i]
-        imag[i] += weight.imag * bessel[i]
+@callee
+def _integrands(
+    k: float,
+    weight: float,
+    j: int,
+    below: float,
+    left: float,
+    rock: np.ndarray,
+    kept: np.ndarray,
+    terms: np.ndarray,
+    to: int,
+) -> None:
+    """The ten of a source in layer j, with so much of it `left` beneath; or less than none, in a half-space."""
+    at = _KEPT * j
+    p, s, gap = _get(kept, at + _P), _get(kept, at + _S), _get(kept, at + _GAP)
+    travel = _travel(p, s, gap, below)
+    even = odd = _carried(travel, _matrix(kept, at + _DOWN))
+    sh_even = sh_odd = travel[3] * _get(kept, at + _SH_DOWN)
+    if left >= 0:
+        travel = _travel(p, s, gap, left)
+        up, sh_up = _carried(travel, _matrix(kept, at + _UP)), travel[3] * _get(kept, at + _SH_UP)
+        even, odd, sh_even, sh_odd = _plus(even, up), _minus(odd, up), sh_even + sh_up, sh_odd - sh_up
+    traction = _matrix(kept, at + _TRACTION)
+    motion, stress, shear = _times(_matrix(kept, at + _MOTION), even), _times(traction, even), _times(traction, odd)
+
+    # Strains under the force along x (h) and down (z): along x, down, shear in the plane, and the two of SH.
+    per_shear, per_normal, lame = weight * _get(rock, 6 * j + 3), weight * _get(rock, 6 * j + 4), _get(rock, 6 * j + 5)
+    along_h, along_z = -k * weight * motion[0], -k * weight * motion[1]
+    down_h, down_z = per_normal * stress[2] - lame * along_h, per_normal * stress[3] - lame * along_z
+    shear_h, shear_z = per_shear * shear[0], per_shear * shear[1]
+    flat, upright = k * weight * sh_even, -weight * s * sh_odd
+    # fmt: off
+    found = (along_z, down_z, shear_z, -along_z, -along_h, -down_h,
+             0.5 * (shear_h + upright), 0.5 * (flat - along_h), 0.5 * (upright - shear_h), 0.5 * (flat + along_h))
+    # fmt: on
+    for term in range(10):
+        _put(terms, to + _RUN * term, found[term])
 
 
-@njit(error_model="numpy", fastmath={"contract"})
-def _one_frequency(
+@callee
+def _sum(
+    terms: np.ndarray, depth: int, count: int, bessel: np.ndarray, table: int, first: int, out: np.ndarray
+) -> None:
+    """Add a depth's integrands, times the Bessel functions from wavenumber `first`, to its integrals."""
+    for group in range(bessel.shape[1]):
+        for term in range(10):
+            at, order = 10 * (depth * out.shape[1] + DISTANCES * group) + term, _ORDERS[term]
+            a, b, c, d = _get(out, at), _get(out, at + 10), _get(out, at + 20), _get(out, at + 30)
+            for n in range(count):
+                value, row = _get(terms, _RUN * (10 * depth + term) + n), np.uint64(first + n)
+                a += value * bessel[table, group, order, row, 0]
+                b += value * bessel[table, group, order, row, 1]
+                c += value * bessel[table, group, order, row, 2]
+                d += value * bessel[table, group, order, row, 3]
+            _put(out, at, a)
+            _put(out, at + 10, b)
+            _put(out, at + 20, c)
+            _put(out, at + 30, d)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _integrate(
     wavenumbers: np.ndarray,
     weights: np.ndarray,
     slowest: float,
@@ -171,76 +273,31 @@ def _one_frequency(
     table: np.ndarray,
     bessel: np.ndarray,
     out: np.ndarray,
+    kept: np.ndarray,
+    above: np.ndarray,
+    terms: np.ndarray,
+    counts: np.ndarray,
 ) -> None:
-    store = np.zeros((thickness.size, 7, 4), np.complex128)
-    for n, k in enumerate(wavenumbers):
-        if (k - slowest) * nearest.min() > TAPER_WIDTH:
-            return
-        _solve(k, thickness, rock, store)
+    """A depth's sum ends where its waves have died away or been faded out, and the work where every depth's has."""
+    for first in range(0, wavenumbers.size, _RUN):
+        counts[:] = 0
+        for n in range(min(_RUN, wavenumbers.size - first)):
+            k = wavenumbers[first + n]
+            last = _waves(k, thickness, rock, kept, above)
+            _solve(last, layer[-1], thickness, rock, kept)
+            for d in range(layer.size):
+                j, faded = layer[d], (k - slowest) * nearest[d] / TAPER_WIDTH
+                if j > last or above[j] + least(_get(kept, _KEPT * j + _S).real) * below[d] > _REACH:
+                    break
+                if faded <= 1 and counts[d] == n:
+                    weight = weights[first + n] * (0.5 * math.erfc(6.4 * (faded - 0.5)) if faded > 0 else 1.0)
+                    left = max(thickness[j] - below[d], 0.0) if j < last else -1.0
+                    _integrands(k, weight, j, below[d], left, rock, kept, terms, 10 * _RUN * d + n)
+                    counts[d] += 1
+        going = False
         for d in range(layer.size):
-            j = layer[d]
-            p, s, gap, above = _get(store, j, _WAVES)
-            if above.real + s.real * below[d] > _REACH:
-                if d == 0:
-                    return
-                break
-            faded = (k - slowest) * nearest[d] / TAPER_WIDTH
-            if faded > 1:
-                continue
-            weight = weights[n] * (0.5 * math.erfc(6.4 * (faded - 0.5)) if faded > 0 else 1.0)
-
-            travel = _travel(p, s, gap, below[d])
-            down, sh_down = _carried(travel, _get(store, j, _DOWN)), travel[3] * store[j, _SH, 0]
-            up, sh_up = (0j, 0j, 0j, 0j), 0j
-            if store[j, _TRAVEL, 0] != 0:
-                travel = _travel(p, s, gap, thickness[j] - below[d])
-                up, sh_up = _carried(travel, _get(store, j, _UP)), travel[3] * store[j, _SH, 1]
-            even, odd, traction = _plus(down, up), _minus(down, up), _get(store, j, _TRACTION)
-            motion, stress = _times(_get(store, j, _MOTION), even), _times(traction, even)
-            shear = _times(traction, odd)
-
-            # Strains under the force along x (h) and down (z): along x, down, shear in the plane, and the two of SH.
-            per_shear, per_normal, lame = weight * rock[j, 3], weight * rock[j, 4], rock[j, 5]
-            along_h, along_z = -k * weight * motion[0], -k * weight * motion[1]
-            down_h, down_z = per_normal * stress[2] - lame * along_h, per_normal * stress[3] - lame * along_z
-            shear_h, shear_z = per_shear * shear[0], per_shear * shear[1]
-            flat, upright = k * weight * (sh_down + sh_up), weight * s * (sh_up - sh_down)
-
-            b, sums = bessel[n, table[d]], out[d]
-            _add(sums, 0, along_z, b[0])
-            _add(sums, 1, down_z, b[0])
-            _add(sums, 2, shear_z, b[1])
-            _add(sums, 3, -along_z, b[2])
-            _add(sums, 4, -along_h, b[1])
-            _add(sums, 5, -down_h, b[1])
-            _add(sums, 6, 0.5 * (shear_h + upright), b[0])
-            _add(sums, 7, 0.5 * (flat - along_h), b[1])
-            _add(sums, 8, 0.5 * (upright - shear_h), b[2])
-            _add(sums, 9, 0.5 * (flat + along_h), b[3])
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def integrate(
-    wavenumbers: np.ndarray,
-    weights: np.ndarray,
-    slowest: np.ndarray,
-    thickness: np.ndarray,
-    rock: np.ndarray,
-    layer: np.ndarray,
-    below: np.ndarray,
-    nearest: np.ndarray,
-    table: np.ndarray,
-    bessel: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Add some wavenumbers to the ten integrals in `out`, whose axes are frequency, depth, term, part and distance.
-
-    For each frequency, `slowest` is a wavenumber beyond every pole, and `rock` has a row for each layer:
-    (omega / vp)^2, (omega / vs)^2, mu, 1 / mu, 1 / (lambda + 2 mu) and lambda / (lambda + 2 mu). Each depth, from the
-    top down, lies `below` the top of its `layer`, and has its `nearest` distance and its `table` of Bessel functions.
-    The axes of `bessel` are wavenumber, table, order (0 to 3) and distance.
-    """
-    for f in range(slowest.size):
-        _one_frequency(
-            wavenumbers, weights, slowest[f], thickness, rock[f], layer, below, nearest, table, bessel, out[f]
-        )
+            if counts[d]:
+                _sum(terms, d, counts[d], bessel, table[d], first, out)
+                going = True
+        if not going:
+            return
