@@ -48,6 +48,10 @@ class SlipResult(Result):
         The structure, if one was given.
     pulse : dict
         What the FSP file says of the slip rate.
+    slip_samples : ndarray or None
+        Slip in metres of each member of the ensemble on each subfault of `rupture`. A patch has none.
+    rate_samples : ndarray or None
+        Likewise, moment rate in N m/s at `rupture.times`.
     """
 
     event: Event
@@ -60,6 +64,8 @@ class SlipResult(Result):
     plane_search: methods.PlaneSearch | None
     section: CrossSection | None
     pulse: dict[str, Any]
+    slip_samples: np.ndarray | None = None
+    rate_samples: np.ndarray | None = None
 
     _NAME = "finite-fault"
     _HEADLINES = (
@@ -124,7 +130,7 @@ class SlipResult(Result):
         near, far = (len({c.station for c in self.records if (c.phase == "regional") == own}) for own in (True, False))
         title = f"Earthquake ({self.evidence} data)"
         write_fsp(self.rupture, folder / "slip.fsp", self.layers, title=title, stations=(near, far), **self.pulse)
-        write_srf(self.rupture, folder / "slip.srf", self.layers)
+        write_srf(self.rupture, folder / "slip.srf", self.layers, title=title)
 
 
 @checked
@@ -280,7 +286,7 @@ def invert_slip(
     near = scan.best if isinstance(scan, methods.SmoothingScan) else None
     starts = problem.solve_each(weight, near=near, seed=seed)
     solution, waves = min(starts.values(), key=lambda each: each.cost), problem.records
-    samples = ensemble(recipe, problem, solution)
+    samples, slips, rates = ensemble(recipe, problem, solution)
     values = recipe.report(problem, solution, starts)
     title = f"Slip inversion of the earthquake of {waves.origin.time.date}"
     usual = not recipe.section and not abic and {*waves.column("phase")} & {"P", "SH", "regional"} == {"P", "SH"}
@@ -299,4 +305,6 @@ def invert_slip(
         search,
         recipe.section,
         recipe.pulse,
+        slips,
+        rates,
     )

@@ -2,10 +2,11 @@
 
 import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import RegularGridInterpolator
 
 from faultbook import methods
 from faultbook.api.slip_recipe import Recipe
@@ -14,17 +15,43 @@ from faultbook.greens import Teleseismic, with_surface_waves
 from faultbook.methods import SlipProblem, SlipSolution
 from faultbook.methods.finite_fault.extent import Extent
 from faultbook.records import Records
-from faultbook.source import Mechanism
+from faultbook.source import Mechanism, Rupture
 from faultbook.synthetic import perturbed
 
 
-def ensemble(recipe: Recipe, problem: Any, solution: SlipSolution) -> pd.DataFrame:
-    """The measures of each member. A section or regional Green's functions fix the layers and the subfaults."""
+class Members(NamedTuple):
+    """Each member's measures; and its slip and moment rate, on the subfaults and at the times of the best model."""
+
+    measures: pd.DataFrame
+    slips: np.ndarray
+    rates: np.ndarray
+
+    @classmethod
+    def of(cls, outcomes: pd.DataFrame) -> "Members":
+        arrays = outcomes.reindex(columns=["slips", "rates"]).dropna()
+        slips, rates = (np.array(arrays[name].tolist()) for name in arrays)
+        return cls(outcomes.drop(columns=list(arrays), errors="ignore"), slips, rates)
+
+
+def outcome(member: SlipSolution, best: Rupture) -> dict[str, Any]:
+    """A row for `Members.of`. Subfaults are matched by their distances along strike and down dip."""
+    rupture, slips = member.rupture, []
+    for own, wanted in zip(rupture.segments, best.fault.segments, strict=True):
+        plane = own.fault
+        axes = [np.r_[e[0], (e[1:] + e[:-1]) / 2, e[-1]] for e in (plane.down_edges, plane.along_edges)]
+        slip = RegularGridInterpolator(axes, np.pad(own.slip.reshape(plane.shape), 1, "edge"), "linear", False, 0)
+        slips.append(slip(np.c_[wanted.down, wanted.along]))
+    rates = np.interp(best.times, rupture.times, rupture.moment_rate, right=0)
+    return member.summary() | {"slips": np.concatenate(slips), "rates": rates}
+
+
+def ensemble(recipe: Recipe, problem: Any, solution: SlipSolution) -> Members:
+    """A section or regional Green's functions fix the layers and the subfaults."""
     call, waves = recipe.call, problem.records
     free = not recipe.section and not recipe.plan.regional_band_hz
     longer = _longer(recipe, waves) if free and not recipe.extent else (recipe.plan, waves)
 
-    def member(counts: np.ndarray, number: int) -> dict[str, float]:
+    def member(counts: np.ndarray, number: int) -> dict[str, Any]:
         rng, other, fault = np.random.default_rng([call.seed, number, 1]), copy.copy(recipe), problem.fault
         plan, records = longer if number % 2 else (recipe.plan, waves)
         other.magnitude = recipe.magnitude + rng.normal(0, 0.1)
@@ -38,7 +65,7 @@ def ensemble(recipe: Recipe, problem: Any, solution: SlipSolution) -> pd.DataFra
         counts, weight = np.array([times[c.station] for c in records]), solution.smoothing * 3 ** rng.uniform(-1, 1)
         try:
             posed = _started(other.pose(records, fault), problem, solution, rng)
-            return posed.solve(weight, counts=counts, seed=[call.seed, number, 2]).summary()
+            return outcome(posed.solve(weight, counts=counts, seed=[call.seed, number, 2]), solution.rupture)
         except InputError:  # No slip fits with these choices.
             return {}
 
@@ -47,7 +74,7 @@ def ensemble(recipe: Recipe, problem: Any, solution: SlipSolution) -> pd.DataFra
         f"The inversion was repeated {call.resamples} times, varying the stations, the smoothing, the {varied}rake, "
         "the time allowed and the starting values."
     )
-    return methods.bootstrap(member, waves, call.resamples, call.seed, numbered=True)
+    return Members.of(methods.bootstrap(member, waves, call.resamples, call.seed, numbered=True))
 
 
 def _longer(recipe: Recipe, waves: Records) -> tuple[Any, Records]:

@@ -14,6 +14,7 @@ from faultbook.source.origin import Origin
 from faultbook.source.points import PointSources
 from faultbook.source.rupture import Rupture, front_times, stress_drop
 from faultbook.source.scaling import subduction_size, typical_duration, typical_size
+from faultbook.source.segments import Segment, SegmentedFault, segmented
 from faultbook.source.slip_model import SlipModel
 from faultbook.source.tensor import MomentTensor
 
@@ -26,6 +27,8 @@ __all__ = [
     "Origin",
     "PointSources",
     "Rupture",
+    "Segment",
+    "SegmentedFault",
     "SlipModel",
     "from_spherical",
     "front_times",
@@ -34,6 +37,7 @@ __all__ = [
     "moment_tensor",
     "read_points",
     "read_slip_model",
+    "segmented",
     "stress_drop",
     "subduction_size",
     "typical_duration",

@@ -14,7 +14,7 @@ from faultbook.source.mechanism import moment_tensor
 from faultbook.source.origin import Origin
 from faultbook.source.points import PointSources
 
-_MAX_CELLS = 200_000
+MAX_CELLS = 200_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +95,7 @@ class Fault(Brief):
             )
         cells = (along_km[1] - along_km[0]) * width_km / cell_km**2
         require_at_most(
-            cells, _MAX_CELLS, "subfaults", 2e4 * cells, "Raise cell_km, or check that the lengths are in km."
+            cells, MAX_CELLS, "subfaults", 2e4 * cells, "Raise cell_km, or check that the lengths are in km."
         )
 
         def edges(start: float, stop: float) -> np.ndarray:
@@ -119,6 +119,42 @@ class Fault(Brief):
         """
         room = (self.origin.depth - 1e3 * ceiling_km) / np.sin(np.radians(dip))
         return replace(self, strike=strike, dip=dip, down_edges=self.down_edges + max(-self.down_edges[0] - room, 0))
+
+    def divided(self, cell_km: float) -> "Fault":
+        """The same fault in subfaults of another size.
+
+        Parameters
+        ----------
+        cell_km : float
+            The side of a subfault. They are as near to this square as divide each plane.
+
+        Returns
+        -------
+        Fault
+        """
+        along, down = (
+            np.linspace(edges[0], edges[-1], 1 + max(1, round(np.ptp(edges) / cell_km / 1e3)))
+            for edges in (self.along_edges, self.down_edges)
+        )
+        return replace(self, along_edges=along, down_edges=down)
+
+    @property
+    def segments(self) -> tuple["Fault", ...]:
+        """Its parts, each with a grid of subfaults of its own. Only a `SegmentedFault` has more than itself."""
+        return (self,)
+
+    @property
+    def blocks(self) -> list[slice]:
+        """Where each of the `segments` lies in an array over subfaults."""
+        ends = np.cumsum([0, *(part.size for part in self.segments)]).tolist()
+        return [*map(slice, ends[:-1], ends[1:])]
+
+    @property
+    def miss(self) -> float:
+        """Metres from the hypocentre to the nearest point of the fault. It is 0 for a plane laid out around it."""
+        *place, out = self.project(self.origin.latitude, self.origin.longitude, self.origin.depth)
+        spans = zip(place, (self.along_edges, self.down_edges), strict=True)
+        return float(np.linalg.norm([out, *(at - np.clip(at, edges[0], edges[-1]) for at, edges in spans)]))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -158,7 +194,27 @@ class Fault(Brief):
     @property
     def depth(self) -> np.ndarray:
         """Depth of each subfault's centre, in metres."""
-        return self.locate(self.along, self.down)[2]
+        return self.centres[2]
+
+    @property
+    def centres(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Latitude and longitude in degrees, and depth in metres, of each subfault's centre."""
+        return self.locate(self.along, self.down)
+
+    @property
+    def distance(self) -> np.ndarray:
+        """Metres over the fault from the hypocentre to each subfault's centre."""
+        return np.hypot(self.along, self.down)
+
+    @property
+    def areas(self) -> np.ndarray:
+        """Area of each subfault, in m2."""
+        return np.full(self.size, self.cell_area)
+
+    @property
+    def strikes(self) -> np.ndarray:
+        """Strike of each subfault, in degrees."""
+        return np.full(self.size, float(self.strike))
 
     @property
     def dips(self) -> np.ndarray:
@@ -232,13 +288,13 @@ class Fault(Brief):
         firm = self.depth >= model.basement_depth
         return firm if firm.any() and self.origin.depth > model.basement_depth else np.ones_like(firm)
 
-    def sources(self, rakes: Sequence[float], rigidity: np.ndarray) -> PointSources:
+    def sources(self, rakes: ArrayLike, rigidity: np.ndarray) -> PointSources:
         """A point source at the centre of each subfault, with the tensor of one metre of slip at each rake.
 
         Parameters
         ----------
-        rakes : sequence of float
-            Degrees.
+        rakes : array_like
+            Degrees. With a second axis, over subfaults, each segment takes those of its first subfault.
         rigidity : ndarray
             Of each subfault, in Pa.
 
@@ -247,6 +303,7 @@ class Fault(Brief):
         PointSources
             Its tensors have axes subfault, rake, 3, 3.
         """
+        rakes = np.asarray(rakes)[:, 0] if np.ndim(rakes) > 1 else rakes
         tensors = np.array([moment_tensor(self.strike, dip, rakes) for dip in self.dips[:: self.shape[1]]])
         tensors = np.repeat(tensors, self.shape[1], axis=0) * np.reshape(rigidity * self.cell_area, (-1, 1, 1, 1))
         return PointSources(*self.locate(self.along, self.down), tensors)

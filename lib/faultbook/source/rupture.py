@@ -12,6 +12,7 @@ from faultbook.display import Brief
 from faultbook.errors import InputError
 from faultbook.source.fault import Fault
 from faultbook.source.mechanism import magnitude_of
+from faultbook.source.segments import flat_centres
 from faultbook.source.tensor import MomentTensor
 
 
@@ -21,6 +22,7 @@ def front_times(fault: Fault, speed_km_s: float | Sequence[float], changes_km: S
     Parameters
     ----------
     fault : Fault
+        On several segments the front takes the shortest way over them, at one speed.
     speed_km_s : float or sequence of float
         The rupture speed, or one for each stretch of the fault, in the order of `changes_km`.
     changes_km : sequence of float, optional
@@ -38,6 +40,10 @@ def front_times(fault: Fault, speed_km_s: float | Sequence[float], changes_km: S
             f"Rupture speeds must be above zero, with one rising distance between each two; got speeds "
             f"{(speeds / 1e3).tolist()} km/s and changes at {list(changes_km)} km."
         )
+    if len(fault.segments) > 1:
+        if changes.size:
+            raise InputError("A front on several segments has one speed.")
+        return fault.distance / speeds[0]
     along = np.where(fault.along == 0, 1e-3, fault.along)
     bounds = np.concatenate([[-np.inf], changes, [np.inf]])
     crossed = np.diff(np.clip(bounds, np.minimum(along, 0)[:, None], np.maximum(along, 0)[:, None]))
@@ -106,6 +112,39 @@ class Rupture(Brief):
     dt: float
     onset: np.ndarray
 
+    @classmethod
+    def final(cls, fault: Fault, rigidity: np.ndarray, slip_vector: np.ndarray) -> "Rupture":
+        """Slip whose history is not known, as static data give it.
+
+        Parameters
+        ----------
+        fault : Fault
+        rigidity : ndarray
+            Of each subfault, in Pa.
+        slip_vector : ndarray
+            Metres, with axes subfault and component: along strike, and up dip.
+
+        Returns
+        -------
+        Rupture
+            It has one time step, and is not `timed`.
+        """
+        return cls(fault, rigidity, slip_vector[..., None], 1.0, np.zeros(fault.size))
+
+    @property
+    def timed(self) -> bool:
+        """Whether it has a history. If not, its rates and onsets mean nothing, and its measures of time are NaN."""
+        return self.slip_rate.shape[-1] > 1
+
+    @property
+    def segments(self) -> tuple["Rupture", ...]:
+        """The part on each segment of its fault. There is one for a single plane."""
+        return tuple(map(self._part, self.fault.segments, self.fault.blocks))
+
+    def _part(self, fault: Fault, cells: slice) -> "Rupture":
+        rigidity = np.broadcast_to(self.rigidity, self.fault.size)
+        return Rupture(fault, rigidity[cells], self.slip_rate[cells], self.dt, self.onset[cells])
+
     @property
     def times(self) -> np.ndarray:
         """The middle of each time step, in seconds after the origin."""
@@ -129,7 +168,7 @@ class Rupture(Brief):
     @property
     def cell_moment(self) -> np.ndarray:
         """Scalar moment of each subfault, in N m."""
-        return self.rigidity * self.fault.cell_area * self.slip
+        return self.rigidity * self.fault.areas * self.slip
 
     @property
     def moment(self) -> float:
@@ -144,16 +183,14 @@ class Rupture(Brief):
     @property
     def mean_rake(self) -> float:
         """Rake of the sum of the slip vectors, weighted by rigidity, in degrees."""
-        along, up = self.rigidity @ self.slip_vector
+        along, up = self.rigidity * (self.fault.areas / self.fault.cell_area) @ self.slip_vector
         return float(np.degrees(np.arctan2(up, along)))
 
     @property
     def tensor(self) -> MomentTensor:
-        """The sum of the subfaults' moment tensors. All are taken at the fault's `dip`, even those of a `BentFault`."""
-        mean = self.fault.strike, self.fault.dip, self.mean_rake
-        return MomentTensor.double_couple(
-            mean, self.fault.cell_area * float(np.hypot(*self.rigidity @ self.slip_vector))
-        )
+        """The sum of the subfaults' moment tensors."""
+        tensors = self.fault.sources((0, 90), self.rigidity).tensors
+        return MomentTensor(np.einsum("nmij,nm->ij", tensors, self.slip_vector))
 
     @cached_property
     def speed_of_slip(self) -> np.ndarray:
@@ -172,18 +209,23 @@ class Rupture(Brief):
     @property
     def moment_rate(self) -> np.ndarray:
         """The moment-rate function at `times`, in N m/s."""
-        return self.fault.cell_area * self.rigidity @ self.speed_of_slip
+        return self.fault.areas * self.rigidity @ self.speed_of_slip
 
     @property
     def centroid_time(self) -> float:
         """The mean time of moment release, in seconds after the origin."""
-        return float(np.average(self.times, weights=self.moment_rate))
+        return float(np.average(self.times, weights=self.moment_rate)) if self.timed else np.nan
 
     @property
     def centroid(self) -> tuple[float, float, float]:
         """Latitude and longitude in degrees, and depth in metres, of the centre of moment."""
-        along, down = (np.average(axis, weights=self.cell_moment) for axis in (self.fault.along, self.fault.down))
-        latitude, longitude, depth = self.fault.locate(along, down)
+        fault = self.fault
+        if len(fault.segments) > 1:
+            north, east, depth = np.average(flat_centres(fault), axis=0, weights=self.cell_moment)
+            latitude, longitude = fault.origin.from_local(north, east)
+        else:
+            along, down = (np.average(axis, weights=self.cell_moment) for axis in (fault.along, fault.down))
+            latitude, longitude, depth = fault.locate(along, down)
         return float(latitude), float(longitude), float(depth)
 
     def duration(self, share: float = 0.95) -> float:
@@ -199,6 +241,8 @@ class Rupture(Brief):
         float
             Seconds from the origin.
         """
+        if not self.timed:
+            return np.nan
         released = np.concatenate([[0.0], np.cumsum(self.moment_rate)])
         return float(np.interp(share * released[-1], released, self.dt * np.arange(released.size)))
 
@@ -225,16 +269,18 @@ class Rupture(Brief):
         level : float, default 0.3
             The share of the peak slip that one must reach.
         separation_km : float, default 20
-            No subfault within this distance along strike and down dip may slip more.
+            No subfault of its segment within this distance along strike and down dip may slip more.
 
         Returns
         -------
         DataFrame
             along_km, depth_km, slip_m and rake_deg of each, in order along strike.
         """
-        fault, slip = self.fault, self.slip.reshape(self.fault.shape)
-        reach = [2 * int(1e3 * separation_km / step + 1e-9) + 1 for step in (fault.cell_width, fault.cell_length)]
-        peaks = np.flatnonzero((slip == ndimage.maximum_filter(slip, reach)) & (slip >= level * slip.max()))
+        fault, slip, highest = self.fault, self.slip, []
+        for part, cells in zip(fault.segments, fault.blocks, strict=True):
+            reach = [2 * int(1e3 * separation_km / step + 1e-9) + 1 for step in (part.cell_width, part.cell_length)]
+            highest.append(ndimage.maximum_filter(slip[cells].reshape(part.shape), reach).ravel())
+        peaks = np.flatnonzero((slip == np.concatenate(highest)) & (slip >= level * slip.max()))
         columns = {
             "along_km": fault.along / 1e3,
             "depth_km": fault.depth / 1e3,
@@ -292,7 +338,7 @@ class Rupture(Brief):
             stress_drop_mpa (of the whole moment), offset_along_km and offset_down_km.
         """
         fault, ruptured = self.fault, self.ruptured(level)
-        area, weight = ruptured.sum() * fault.cell_area, self.cell_moment * ruptured / (self.cell_moment @ ruptured)
+        area, weight = fault.areas @ ruptured, self.cell_moment * ruptured / (self.cell_moment @ ruptured)
         along, down = (
             weight @ (axis - weight @ axis) ** 2 + cell**2 / 12
             for axis, cell in ((fault.along, fault.cell_length), (fault.down, fault.cell_width))
@@ -305,8 +351,8 @@ class Rupture(Brief):
             "length_km": length / 1e3,
             "width_km": area / length / 1e3,
             "mean_slip_m": self.slip[ruptured].mean(),
-            "rupture_speed_km_s": weight @ np.hypot(fault.along, fault.down) / onset / 1e3 if onset else np.nan,
-            "rise_time_s": weight @ ((done > 0.01) & (done < 0.99)).sum(axis=1) * self.dt,
+            "rupture_speed_km_s": weight @ fault.distance / onset / 1e3 if onset else np.nan,
+            "rise_time_s": weight @ ((done > 0.01) & (done < 0.99)).sum(axis=1) * self.dt if self.timed else np.nan,
             "stress_drop_mpa": stress_drop(self.moment, length, area / length) / 1e6,
             "offset_along_km": weight @ fault.along / 1e3,
             "offset_down_km": weight @ fault.down / 1e3,

@@ -14,6 +14,7 @@ from faultbook.errors import InputError, require_positive
 from faultbook.source.mechanism import Mechanism, magnitude_of, plane_axes
 from faultbook.source.origin import Origin
 from faultbook.source.rupture import Rupture
+from faultbook.source.segments import Segment
 
 Source: TypeAlias = "SlipModel | Rupture | Sequence[Rupture]"
 
@@ -102,11 +103,12 @@ class SlipModel(Brief):
             raise InputError("A source must be a SlipModel, a Rupture or a list of ruptures.")
         first, columns = ruptures[0].fault.origin, []
         zero = first.latitude, first.longitude
-        for rupture in ruptures:
+        for rupture in (part for whole in ruptures for part in whole.segments):
             fault, ones = rupture.fault, np.ones(rupture.fault.size)
             latitude, longitude, depth = fault.locate(fault.along, fault.down)
-            strike = fault.strike + true_north(zero, fault.origin.latitude, fault.origin.longitude)
-            start, rise = rupture.timing
+            anchor = fault if isinstance(fault, Segment) else fault.origin
+            strike = fault.strike + true_north(zero, anchor.latitude, anchor.longitude)
+            start, rise = rupture.timing if rupture.timed else (0 * ones, 0 * ones)
             columns.append(
                 (
                     np.c_[*to_local(*zero, latitude, longitude), depth],

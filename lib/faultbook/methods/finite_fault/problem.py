@@ -16,6 +16,7 @@ from faultbook.methods.fits import MAX_SHIFT_S, Fit, variance_reduction
 from faultbook.methods.uncertainty import folds_by_azimuth
 from faultbook.records import Records
 from faultbook.source import Fault
+from faultbook.source.segments import joins
 from faultbook.sweeps import sweep
 
 Seed: TypeAlias = int | Sequence[int]
@@ -201,7 +202,19 @@ class SlipProblem(ABC):
 
 
 def laplacian(fault: Fault, *, free_top: bool = False, free: bool = False) -> sparse.csr_matrix:
-    """The Laplacian times a subfault's area. The field is zero beyond the edges, unless the top or all are free."""
+    """The Laplacian times a subfault's area. The field is zero beyond the edges, unless the top or all are free.
+
+    Where segments join, it reaches across to the other's subfaults.
+    """
+    if len(fault.segments) > 1:
+        tops = [float(part.locate(0, part.down_edges[0])[2]) for part in fault.segments]
+        free_tops = [free_top and top < min(tops) + fault.cell_width / 10 for top in tops]
+        each = [laplacian(part, free_top=top, free=free) for part, top in zip(fault.segments, free_tops, strict=True)]
+        whole, areas = sparse.block_diag(each, "lil"), fault.areas
+        for own, other, step in joins(fault):
+            whole[own, other] += areas[own] / step**2
+            whole[own, own] -= free * areas[own] / step**2
+        return whole.tocsr()
     down, along = (sparse.diags([1.0, -2.0, 1.0], [-1, 0, 1], (n, n), "lil") for n in fault.shape)
     down[0, 0] += free_top and not free
     for matrix in (down, along):

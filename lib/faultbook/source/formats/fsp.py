@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,17 @@ from faultbook import __version__
 from faultbook.earth.layers import LayeredModel
 from faultbook.errors import InputError
 from faultbook.remarks import listed
-from faultbook.source.formats.subfaults import assembled, checked_place, local, named, numbers, require, words
+from faultbook.source.fault import Fault
+from faultbook.source.formats.subfaults import (
+    assembled,
+    checked_place,
+    flat_parts,
+    local,
+    named,
+    numbers,
+    require,
+    words,
+)
 from faultbook.source.mechanism import moment_of, plane_axes
 from faultbook.source.rupture import Rupture
 from faultbook.source.slip_model import SlipModel
@@ -32,10 +43,12 @@ def write_fsp(
     windows: tuple[int, float] | None = None,
     pulse: str = "unknown",
     stations: tuple[int, int] = (999, 999),
+    static: tuple[int, int] = (0, 0),
 ) -> Path:
     """Write a rupture in SRCMOD's FSP format, with one row a subfault, at its centre.
 
-    TRUP and RISE bracket the time in which a subfault moves. As in SRCMOD, 999 stands for "not known".
+    TRUP and RISE bracket the time in which a subfault moves. As in SRCMOD, 999 stands for "not known". A fault
+    of several planes has a block for each, and the header describes the one on which the rupture began.
 
     Parameters
     ----------
@@ -53,6 +66,8 @@ def write_fsp(
         The shape of the slip rate, if there are no `windows`.
     stations : tuple of int, default (999, 999)
         How many near and teleseismic stations were used.
+    static : tuple of int, default (0, 0)
+        How many GNSS sites and InSAR points were used.
 
     Returns
     -------
@@ -63,15 +78,16 @@ def write_fsp(
     ----------
     Mai and Thingbaijam (2014), SRL 85, 1348.
     """
-    fault, origin = rupture.fault, rupture.fault.origin
-    latitude, longitude, depth = fault.locate(fault.along, fault.down)
+    parts, origin = flat_parts(rupture), rupture.fault.origin
+    fault = min((part.fault for part in parts), key=lambda plane: round(plane.miss))
+    latitude, longitude, depth = rupture.fault.centres
     north, east = origin.to_local(latitude, longitude)
-    start, rise = rupture.timing
-    rake = np.where(rise != 0, rupture.rake, rupture.mean_rake)
+    start, rise = rupture.timing if rupture.timed else np.full((2, depth.size), 999.0)
+    rake = np.where(rupture.slip > 0 if not rupture.timed else rise != 0, rupture.rake, rupture.mean_rake)
     rake = (rake - rupture.mean_rake + 180) % 360 - 180 + rupture.mean_rake
     weight = rupture.cell_moment
-    speed = weight @ np.hypot(fault.along, fault.down) / max(weight @ start, 1e-30) / 1e3
-    top = float(fault.locate(0, fault.down_edges[0])[2]) / 1e3
+    speed = weight @ rupture.fault.distance / max(weight @ start, 1e-30) / 1e3 if rupture.timed else 999
+    top = min(float(part.fault.locate(0, part.fault.down_edges[0])[2]) for part in parts) / 1e3
     count, width = windows or (1, 999.0)
     lines = [
         "% " + " FINITE-SOURCE RUPTURE MODEL ".center(98, "-"),
@@ -91,13 +107,13 @@ def write_fsp(
         "%",
         f"% Invs : Nx = {fault.shape[1]}  Nz = {fault.shape[0]}  Fmin = {band_hz[0]:g} Hz  Fmax = {band_hz[1]:g} Hz",
         f"% Invs : Dx = {fault.cell_length / 1e3:.4f} km  Dz = {fault.cell_width / 1e3:.4f} km",
-        f"% Invs : Ntw = {count}  Nsg = 1     (# of time-windows,# of fault segments)",
+        f"% Invs : Ntw = {count}  Nsg = {len(parts)}     (# of time-windows,# of fault segments)",
         f"% Invs : LEN = {width:.2f} s  SHF = {width / 2 if windows else 0:.2f} s"
         "    (time-window length and time-shift)",
         f"% SVF  : {'cosine' if windows else pulse}    (type of slip-velocity function used)",
         "%",
         "% Data : \tSGM \tTELE \tGPS \tINSAR \tOther",
-        "% Data : \t{} \t{} \t0 \t0 \t0".format(*stations),
+        "% Data : \t{} \t{} \t{} \t{} \t0".format(*stations, *static),
         "% PHImx: \t999 \t999 \t0 \t0 \t0",
         "% Rmin : \t999.0\t999.0\t0.0\t0.0\t0.0",
         "%",
@@ -120,19 +136,34 @@ def write_fsp(
         _RULE,
         "%",
         "% SOURCE MODEL PARAMETERS",
-        f"% Nsbfs = {fault.size} subfaults",
+        f"% Nsbfs = {depth.size} subfaults",
         "% X,Y,Z coordinates in km; SLIP in m",
         "% if applicable: RAKE in deg, RISE in s, TRUP in s, SF_MOMENT in Nm",
         "%",
         "% Coordinates are given for center of each subfault or segment: |'|",
         "% Origin of local coordinate system at epicenter: X (EW) = 0, Y (NS) = 0",
-        "% LAT LON X==EW Y==NS Z SLIP RAKE TRUP RISE SF_MOMENT",
-        _RULE,
     ]
     columns = (latitude, longitude, east / 1e3, north / 1e3, depth / 1e3, rupture.slip, rake, start, rise, weight)
-    lines += [" ".join(f"{x:9.4f}" for x in row[:-1]) + f" {row[-1]:.5e}" for row in zip(*columns, strict=True)]
+    rows = (" ".join(f"{x:9.4f}" for x in row[:-1]) + f" {row[-1]:.5e}" for row in zip(*columns, strict=True))
+    for number, part in enumerate(parts, 1):
+        lines += _segment_header(number, part.fault) * (len(parts) > 1)
+        lines += ["% LAT LON X==EW Y==NS Z SLIP RAKE TRUP RISE SF_MOMENT", _RULE, *islice(rows, part.fault.size)]
     Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
     return Path(path)
+
+
+def _segment_header(number: int, fault: Fault) -> list[str]:
+    latitude, longitude, top = map(float, fault.locate(fault.along_edges[[0, -1]].mean(), fault.down_edges[0]))
+    return [
+        _RULE,
+        f"% SEGMENT # {number}: STRIKE = {fault.strike:.2f} deg  DIP = {fault.dip:.2f} deg",
+        f"%   LEN = {np.ptp(fault.along_edges) / 1e3:.3f} km  WID = {np.ptp(fault.down_edges) / 1e3:.3f} km",
+        f"%   Dx = {fault.cell_length / 1e3:.4f} km  Dz = {fault.cell_width / 1e3:.4f} km",
+        f"%   depth to top: Z2top = {max(top, 0.0) / 1e3:.3f} km",
+        "%   coordinates of top-center:",
+        f"%   LAT = {latitude:.4f}, LON = {longitude:.4f}",
+        f"%   Nsbfs = {fault.size} subfaults",
+    ]
 
 
 def parse_fsp(text: str) -> SlipModel:

@@ -7,15 +7,17 @@ import pandas as pd
 
 from faultbook.earth.layers import LayeredModel
 from faultbook.errors import InputError
-from faultbook.source.formats.subfaults import assembled, checked_place, local
+from faultbook.source.fault import Fault
+from faultbook.source.formats.subfaults import assembled, checked_place, flat_parts, local
 from faultbook.source.rupture import Rupture
 from faultbook.source.slip_model import SlipModel
 
 _USUAL_RIGIDITY = 3e10
+_UNTIMED = "Final slip only. Its timing is not known, so do not simulate shaking from this file."
 _COLUMNS = ["lon", "lat", "z", "strike", "dip", "area", "onset", "rise", "rigidity", "rake", "slip"]
 
 
-def write_srf(rupture: Rupture, path: str | Path, model: LayeredModel) -> Path:
+def write_srf(rupture: Rupture, path: str | Path, model: LayeredModel, *, title: str = "") -> Path:
     """Write a rupture in version 2 of the Standard Rupture Format, which ground-motion simulators take.
 
     Each subfault is one point with its whole history: the slip rate along its final rake, and any at right angles.
@@ -26,20 +28,36 @@ def write_srf(rupture: Rupture, path: str | Path, model: LayeredModel) -> Path:
     path : str or Path
     model : LayeredModel
         Gives each point's density. Its shear speed is that which then gives the rupture's own rigidity.
+    title : str, optional
+        A comment under the version line.
 
     Returns
     -------
     Path
         The file.
     """
-    fault = rupture.fault
+    parts = flat_parts(rupture)
+    remarks = [" ".join(title.split())] * bool(title) + [_UNTIMED] * (not rupture.timed)
+    lines = ["2.0", *(f"# {remark}" for remark in remarks), f"PLANE {len(parts)}"]
+    lines += [line for part in parts for line in _plane(part.fault)]
+    lines += [line for part in parts for line in _points(part, model)]
+    Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return Path(path)
+
+
+def _plane(fault: Fault) -> list[str]:
     (down, along), middle, top = fault.shape, fault.along_edges[[0, -1]].mean(), fault.down_edges[0]
     latitude, longitude, depth = map(float, fault.locate(middle, top))
     length, width = np.ptp(fault.along_edges) / 1e3, np.ptp(fault.down_edges) / 1e3
-    lines = ["2.0", "PLANE 1", f"{longitude:.6f} {latitude:.6f} {along} {down} {length:.5f} {width:.5f}"]
-    lines += [f"{fault.strike:.3f} {fault.dip:.3f} {max(depth, 0) / 1e3:.5f} {-middle / 1e3:.5f} {-top / 1e3:.5f}"]
-    lines += [f"POINTS {fault.size}"]
-    places, density = np.transpose(fault.locate(fault.along, fault.down)), model.density[model.layer_at(fault.depth)]
+    return [
+        f"{longitude:.6f} {latitude:.6f} {along} {down} {length:.5f} {width:.5f}",
+        f"{fault.strike:.3f} {fault.dip:.3f} {max(depth, 0) / 1e3:.5f} {-middle / 1e3:.5f} {-top / 1e3:.5f}",
+    ]
+
+
+def _points(rupture: Rupture, model: LayeredModel) -> list[str]:
+    fault, lines = rupture.fault, [f"POINTS {rupture.fault.size}"]
+    places, density = np.transpose(fault.centres), model.density[model.layer_at(fault.depth)]
     rakes, speeds = np.where(rupture.slip > 0, rupture.rake, rupture.mean_rake), np.sqrt(rupture.rigidity / density)
     for n, (latitude, longitude, depth) in enumerate(places):
         rate = 100 * (rupture.slip_rate[n, 0] + 1j * rupture.slip_rate[n, 1]) * np.exp(-1j * np.radians(rakes[n]))
@@ -57,8 +75,7 @@ def write_srf(rupture: Rupture, path: str | Path, model: LayeredModel) -> Path:
                 for i in range(0, part.size, 6)
             ),
         ]
-    Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
-    return Path(path)
+    return lines
 
 
 def parse_srf(text: str) -> SlipModel:

@@ -8,9 +8,26 @@ import pandas as pd
 
 from faultbook.earth.geodesy import to_local, wrap
 from faultbook.errors import InputError
+from faultbook.source.fault import BentFault, Fault
+from faultbook.source.rupture import Rupture
 from faultbook.source.slip_model import SlipModel, slip_vector
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
+
+
+def flat_parts(rupture: Rupture) -> list[Rupture]:
+    """The rupture on each plane of its fault. Files hold planes, so a `BentFault` is cut where its dip changes."""
+    if not isinstance(fault := rupture.fault, BentFault):
+        return list(rupture.segments)
+    upper, columns = int(np.sum(fault.down[:: fault.shape[1]] < -1e-3)), fault.shape[1]
+    return [
+        rupture._part(
+            Fault(fault.origin, fault.strike, dip, fault.along_edges, fault.down_edges[first : last + 1]),
+            slice(first * columns, last * columns),
+        )
+        for dip, first, last in ((fault.upper_dip, 0, upper), (fault.dip, upper, fault.shape[0]))
+        if last > first
+    ]
 
 
 def words(line: str) -> list[str]:
