@@ -2,7 +2,7 @@
 
 from faultbook.earth.geodesy import distance_azimuth, from_local, to_local, wrap
 from faultbook.earth.layers import LayeredModel, layered_model
-from faultbook.earth.map_layers import read_grid, read_lines
+from faultbook.earth.map_layers import read_boundaries, read_grid, read_lines
 from faultbook.earth.sections import CrossSection, cross_section
 from faultbook.earth.traveltimes import TravelTimes, travel_times
 
@@ -14,6 +14,7 @@ __all__ = [
     "distance_azimuth",
     "from_local",
     "layered_model",
+    "read_boundaries",
     "read_grid",
     "read_lines",
     "to_local",

@@ -1,7 +1,8 @@
-"""Map layers from the data folder: grids of relief or slab depth, and lines."""
+"""Files of map layers: grids of relief or slab depth, and lines."""
 
 import json
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -10,8 +11,12 @@ from scipy.io import netcdf_file
 from faultbook.errors import InputError
 from faultbook.tables import read_text
 
+Grid = tuple[np.ndarray, np.ndarray, np.ndarray]
+# Bird (2003) names a boundary for the plates on its left and right, and leans the mark between them as the slab dips.
+_OVERRIDING = {"/": 1, "\\": -1}
 
-def read_grid(path: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+
+def read_grid(path: Path) -> Grid:
     """Read a grid of relief or slab depth.
 
     Parameters
@@ -43,17 +48,41 @@ def read_lines(path: Path) -> list[np.ndarray]:
     Parameters
     ----------
     path : Path
-        A GeoJSON collection of LineString or MultiLineString features.
+        GeoJSON: a LineString, a MultiLineString, or a collection of such features.
 
     Returns
     -------
     list of ndarray
         Each line as rows of longitude and latitude, in degrees.
     """
+    return [line[:, :2] for line in read_boundaries(path)]
+
+
+def read_boundaries(path: Path) -> list[np.ndarray]:
+    """Read plate boundaries, with the side of each on which a plate overrides the other.
+
+    Parameters
+    ----------
+    path : Path
+        As for `read_lines`. A feature whose ``Name`` is like Bird's (2003) "SU/AU" has the overriding plate on its
+        left, and one like "NZ\\SA" on its right.
+
+    Returns
+    -------
+    list of ndarray
+        Each line as rows of longitude, latitude, and 1 for left, -1 for right or 0 for neither.
+    """
     text = read_text(path)
     try:
-        shapes = [feature["geometry"] for feature in json.loads(text)["features"]]
-        groups = [s["coordinates"] if s["type"] == "MultiLineString" else [s["coordinates"]] for s in shapes]
-        return [np.array(line, float)[:, :2] for group in groups for line in group]
-    except (TypeError, ValueError, KeyError, IndexError):
+        whole = json.loads(text)
+        features = whole.get("features", [whole if "geometry" in whole else {"geometry": whole}])
+        return [line for feature in features if feature["geometry"] for line in _lines(feature)]
+    except (AttributeError, TypeError, ValueError, KeyError, IndexError):
         raise InputError(f"{path} is not a GeoJSON collection of lines.") from None
+
+
+def _lines(feature: dict[str, Any]) -> list[np.ndarray]:
+    shape, name = feature["geometry"], str((feature.get("properties") or {}).get("Name"))
+    side = _OVERRIDING.get(name[2], 0) if len(name) == 5 else 0
+    parts = {"LineString": [shape["coordinates"]], "MultiLineString": shape["coordinates"]}[shape["type"]]
+    return [np.array([(x, y, side) for x, y, *_ in part], float) for part in parts if part]

@@ -1,54 +1,141 @@
-"""Maps that need no download, on either side of 180 degrees."""
+"""Maps that need no download, on either side of 180 degrees.
 
-from collections.abc import Collection, Mapping, Sequence
+`local_map` is the base of them all. Relief, shores and towns come with faultbook. Plate boundaries and faults are all
+that a plot reads for itself, from the data folder. To draw a figure again without that folder, store
+``ground_of(figure)`` beside its call, and make the call within ``stored_ground(that)``. `layers_of` names a figure's
+layers, with their credits.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import cartopy.crs as ccrs
 import numpy as np
 import pandas as pd
 import shapely
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
-from obspy.imaging.beachball import beach
-from shapely.affinity import translate
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, Locator, MaxNLocator
 
 from faultbook.earth.coasts import land
 from faultbook.earth.geodesy import METRES_PER_DEGREE, wrap
+from faultbook.earth.geography import SOURCES, Frame, cut, from_data_folder, within
+from faultbook.earth.map_layers import Grid
+from faultbook.plots.map_furniture import Furniture, furniture
+from faultbook.plots.map_ground import BOUNDARY, FAULT, Teeth, draw_land, elevations, shade
+from faultbook.plots.mechanisms import draw_ball
 from faultbook.plots.style import BLUE, GREEN, ORANGE, PURPLE, RED, STAR, letter, page, styled
 from faultbook.records import Records
 from faultbook.records.collection import REGIONAL_DEG
 from faultbook.source import Fault, Mechanism, Origin
 
-_LAND, _FAR_LAND, _SHORE = "#e9e5dc", "#d5d0c4", "#77736b"
+_FAR_LAND = "#d5d0c4"
 _MARKS = {"P": ("v", RED, 3.5), "SH": ("^", BLUE, 6), "Rayleigh": ("s", "black", 2.5), "Love": ("o", PURPLE, 6)}
+# The widths of map, in degrees, that suit each layer. Bird's lines are rough, and a wide map has too many faults.
+_TRENCHES_FROM, _BOUNDARIES_FROM, _FAULTS_TO = 1, 3, 12
+_STORED: ContextVar[Sequence[Mapping[str, Any]] | None] = ContextVar("stored", default=None)
 
-Grid = tuple[np.ndarray, np.ndarray, np.ndarray]
 
+def local_map(
+    figure: Figure,
+    cell: Any,
+    origin: Origin,
+    latitude: np.ndarray,
+    longitude: np.ndarray,
+    *,
+    relief: Grid | None = None,
+    boundaries: Sequence[np.ndarray] = (),
+    faults: Sequence[np.ndarray] = (),
+) -> Any:
+    """Axes that show the given points and the epicentre, which is marked. Plot on them with `place`.
 
-def local_map(figure: Figure, cell: Any, origin: Origin, latitude: np.ndarray, longitude: np.ndarray) -> Any:
-    """Axes that show the given points and the epicentre, which is marked. Plot on them with `place`."""
+    A layer that is given takes the place of the data folder's. The ground has zorders up to 3.
+    """
     x, y = np.append(wrap(longitude - origin.longitude), 0), np.append(latitude, origin.latitude)
-    west, east, south, north = x.min(), x.max(), y.min(), y.max()
-    axes = figure.add_subplot(cell, projection=ccrs.PlateCarree(central_longitude=origin.longitude))
-    axes.set(xlim=(west, east), ylim=(south, north), aspect=1 / np.cos(np.radians(origin.latitude)))
-    resolution = "i" if north - south < 12 else "l"
-    for lap in (-360, 0, 360):
-        view = shapely.box(origin.longitude + lap + west - 1, south - 1, origin.longitude + lap + east + 1, north + 1)
-        parts = shapely.get_parts(shapely.intersection(land(resolution, view), view))
-        moved = [translate(part, -origin.longitude - lap) for part in parts if part.area > 0]
-        outlines = [np.array(part.exterior.coords) for part in moved]
-        axes.add_collection(PolyCollection(outlines, facecolor=_LAND, zorder=0), autolim=False)
-        axes.add_collection(LineCollection(outlines, color=_SHORE, lw=0.4, zorder=2), autolim=False)
-    ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values
-    meridians = np.array(ticks(origin.longitude + west, origin.longitude + east)) - origin.longitude
-    parallels = np.array(ticks(south, north))
-    axes.set_xticks(meridians[(meridians >= west) & (meridians <= east)])
-    axes.set_yticks(parallels[(parallels >= south) & (parallels <= north)])
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees(float(wrap(x + origin.longitude)), "EW")))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
-    axes.plot(0, origin.latitude, **STAR)
+    frame = Frame(*map(float, (origin.longitude + x.min(), origin.longitude + x.max(), y.min(), y.max())))
+    axes: Any = figure.add_subplot(cell, projection=ccrs.PlateCarree(central_longitude=origin.longitude))
+    axes.set(xlim=(x.min(), x.max()), ylim=frame[2:], aspect=1 / np.cos(np.radians(origin.latitude)))
+    for axis, zero, sides in ((axes.xaxis, origin.longitude, "EW"), (axes.yaxis, 0, "NS")):
+        axis.set(visible=True, major_locator=_RoundDegrees(zero), major_formatter=_degrees(zero, sides))
+    own = Furniture(axes, frame, origin.longitude)
+    own.ground = [_layer(name, frame) for name in SOURCES]
+    found = {layer["name"]: layer["arrays"] for layer in own.ground}
+    own.layers |= {layer["name"]: layer["credit"] for layer in own.ground if layer["arrays"]}
+    draw_land(axes, frame, origin.longitude)
+    draw_relief(axes, origin, tuple(found["relief"]) or None if relief is None else relief, grey=True)
+    _draw_tectonics(axes, origin, "faults", within(faults, frame), found["faults"])
+    _draw_tectonics(axes, origin, "boundaries", within(boundaries, frame), found["boundaries"])
+    axes.plot(0, origin.latitude, label="_Epicentre", **STAR)
     return axes
+
+
+def _layer(name: str, frame: Frame) -> dict[str, Any]:
+    """What the data folder has of a layer in a frame, or had when the figure was stored."""
+    if (stored := _STORED.get()) is not None:
+        like = [dict(layer) for layer in stored if layer["name"] == name]
+        absent = {"name": name, "frame": list(frame), "arrays": [], "credit": ""}
+        return min(like, key=lambda layer: np.abs(np.subtract(layer["frame"], frame)).sum(), default=absent)
+    suits = {"boundaries": frame.span > _TRENCHES_FROM, "faults": frame.span < _FAULTS_TO}.get(name, True)
+    arrays, credit = from_data_folder(name, frame) if suits else ([], "")
+    if name == "boundaries" and frame.span < _BOUNDARIES_FROM:
+        arrays = [line for line in arrays if line[0, 2]]
+    return {"name": name, "frame": list(frame), "arrays": arrays, "credit": credit}
+
+
+def _draw_tectonics(axes: Any, origin: Origin, name: str, given: list[np.ndarray], found: list[np.ndarray]) -> None:
+    """A given line that is also in the data folder takes its teeth from there."""
+    known = {line[:, :2].round(3).tobytes(): line for line in found}
+    lines = [known.get(line.round(3).tobytes(), line) for line in given] or found
+    if any(line[:, :2].round(3).tobytes() not in known for line in given):
+        furniture(axes).layers[name] = ""
+    lines = [np.c_[line[:, 0] - origin.longitude, line[:, 1:]] for line in lines]
+    look = {"gid": "decoration", "zorder": 2.5} | (FAULT if name == "faults" else BOUNDARY)
+    if lines:
+        axes.add_collection(LineCollection([line[:, :2] for line in lines], **look), autolim=False)
+    if trenches := [line for line in lines if line.shape[1] > 2 and line[0, 2]]:
+        axes.add_collection(Teeth(trenches), autolim=False)
+
+
+def _maps_of(figure: Figure) -> list[Furniture]:
+    return [each for axes in figure.axes for part in (axes, *axes.child_axes) for each in Furniture.on(part)]
+
+
+def layers_of(figure: Figure) -> dict[str, str]:
+    """The credit of each of "relief", "boundaries", "faults" and "towns" in a figure: "" if the caller gave it."""
+    found: dict[str, dict[str, None]] = {}
+    for name, credit in (layer for each in _maps_of(figure) for layer in each.layers.items()):
+        found.setdefault(name, {})[credit] = None
+    return {name: ", ".join(filter(None, credits)) for name, credits in sorted(found.items())}
+
+
+def ground_of(figure: Figure) -> list[dict[str, Any]]:
+    """What a figure's maps took from the data folder, as text, numbers and arrays."""
+    return [layer for each in _maps_of(figure) for layer in each.ground]
+
+
+@contextmanager
+def stored_ground(ground: Sequence[Mapping[str, Any]]) -> Iterator[None]:
+    """Make maps from `ground_of` an earlier figure, whatever the data folder has."""
+    token = _STORED.set(ground)
+    try:
+        yield
+    finally:
+        _STORED.reset(token)
+
+
+def map_keys(*maps: Any) -> list[Line2D]:
+    """Legend entries for the plate boundaries and faults that some of these maps have."""
+    layers, keys = {name for axes in maps for name in furniture(axes).layers}, []
+    if "boundaries" in layers:
+        keys.append(Line2D([], [], label="Plate boundary", **BOUNDARY))
+    if any(isinstance(drawn, Teeth) for axes in maps for drawn in axes.collections):
+        tooth: dict[str, Any] = {"marker": [(-1, 0), (0, 1.6), (1, 0), (-1, 0)], "ms": 6.5, "mew": 0}
+        keys.append(Line2D([], [], label="Subduction zone", **tooth, **BOUNDARY))
+    return keys + [Line2D([], [], label="Mapped fault", **FAULT)] * ("faults" in layers)
 
 
 def place(origin: Origin, latitude: Any, longitude: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -56,27 +143,48 @@ def place(origin: Origin, latitude: Any, longitude: Any) -> tuple[np.ndarray, np
     return wrap(np.asarray(longitude) - origin.longitude), np.asarray(latitude)
 
 
-def draw_relief(axes: Any, origin: Origin, relief: Grid, grey: bool = False) -> Any:
-    """Elevation on a `local_map`: in colour, or in faint greys that leave colour to the data."""
-    shades = {"cmap": "gray", "vmin": -14, "vmax": 1.5} if grey else {"cmap": "BrBG_r", "vmin": -6, "vmax": 6}
-    x, y = place(origin, relief[1], relief[0])
-    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
-    mesh = axes.pcolormesh(x, y, relief[2] / 1e3, shading="gouraud", zorder=1, rasterized=True, **shades)
-    axes.set(**limits)
-    return mesh
+def name_points(axes: Any, names: Any, x: Any, y: Any, **style: Any) -> None:
+    """Name points of a `local_map`, such as stations, clear of one another and of what else is there."""
+    furniture(axes).name(names, x, y, **style)
+
+
+def draw_relief(axes: Any, origin: Origin, relief: Grid | None, grey: bool = False) -> ScalarMappable:
+    """Shade a `local_map` anew: in the colours of elevation, which are returned, or else in pale ones."""
+    own = furniture(axes)
+    grid = None if relief is None else cut(relief, own.frame)
+    if shade(axes, own.frame, origin.longitude, grid, coloured=not grey):
+        own.layers.setdefault("relief", "Natural Earth, ETOPO1")
+    return elevations()
 
 
 def draw_lines(axes: Any, origin: Origin, lines: Sequence[np.ndarray], **style: Any) -> None:
     """Rows of longitude and latitude on a `local_map`."""
-    if len(lines):
-        paths = [np.c_[place(origin, line[:, 1], line[:, 0])] for line in lines]
-        paths = [path for path in paths if np.ptp(path[:, 0]) < 180]
-        axes.add_collection(LineCollection(paths, zorder=3, **style), autolim=False)
+    if paths := [line[:, :2] - [origin.longitude, 0] for line in within(lines, furniture(axes).frame)]:
+        axes.add_collection(LineCollection(paths, **{"zorder": 3, "gid": "decoration"} | style), autolim=False)
 
 
-def _degrees(angle: float, sides: str) -> str:
-    angle = round(angle, 6)
-    return f"{abs(angle):g}°{'' if abs(angle) in (0, 180) else sides[int(angle < 0)]}"
+class _RoundDegrees(Locator):
+    """As many round angles as there is room to label, on an axis that counts from `zero`."""
+
+    def __init__(self, zero: float) -> None:
+        self._zero = zero
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        low, high = np.sort(axis.get_view_interval()) + self._zero
+        room = axis.get_tick_space() / (1.6 if high - low > 4 else 2.2)
+        ticks = np.array(
+            MaxNLocator(int(np.clip(room, 1, 6)), steps=[1, 2, 5, 10], min_n_ticks=2).tick_values(low, high)
+        )
+        return ticks[(ticks >= low) & (ticks <= high)] - self._zero
+
+
+def _degrees(zero: float, sides: str) -> FuncFormatter:
+    def label(offset: float, _: Any) -> str:
+        angle = round(float(wrap(offset + zero)), 6)
+        return f"{abs(angle):g}°{'' if abs(angle) in (0, 180) else sides[int(angle < 0)]}"
+
+    return FuncFormatter(label)
 
 
 def regional_map(figure: Figure, cell: Any, records: Records) -> Any:
@@ -86,16 +194,9 @@ def regional_map(figure: Figure, cell: Any, records: Records) -> Any:
     middle, reach = (offsets.max(axis=0) + offsets.min(axis=0)) / 2, np.ptp(offsets, axis=0)
     reach = np.maximum(reach, 0.6 * reach.max()) / 2 + 0.15 * reach.max()
     axes = local_map(figure, cell, origin, *origin.from_local(*(middle + np.outer([-1, 1], reach)).T))
-    taken: list[np.ndarray] = []
-    for (name, site), offset in zip(sites.items(), offsets / reach.max(), strict=False):
-        axes.plot(*place(origin, *site), "^", ms=5, mfc=BLUE, mec="white", mew=0.4, zorder=6)
-        for side in (1, -1):  # A name goes above its station or below it, or nowhere if both places are taken.
-            spot = offset + [0.08 * side, 0]
-            if all(np.any(np.abs(spot - other) > [0.08, 0.26]) for other in taken):
-                label = {"textcoords": "offset points", "ha": "center", "va": "center", "size": 5.5, "zorder": 7}
-                axes.annotate(name.split(".")[-1], tuple(map(float, place(origin, *site))), (0, 6 * side), **label)
-                taken.append(spot)
-                break
+    x, y = place(origin, *np.array(list(sites.values())).T)
+    axes.plot(x, y, "^", ms=5, mfc=BLUE, mec="white", mew=0.4, zorder=6, label="_Stations")
+    name_points(axes, [name.split(".")[-1] for name in sites], x, y)
     return axes
 
 
@@ -120,7 +221,7 @@ def station_map(figure: Figure, cell: Any, records: Records, phases: Collection[
     for ring in METRES_PER_DEGREE * np.array([30, 60, 90]):
         if ring < reach:
             axes.plot(ring * circle.real, ring * circle.imag, ":", color="0.4", lw=0.5)
-            axes.text(0, ring, f"{ring / METRES_PER_DEGREE:.0f}°", ha="center", va="top", color="0.3", size=6)
+            axes.text(0, ring, f"{ring / METRES_PER_DEGREE:.0f}°", ha="center", va="top", color="0.3", size="small")
     north, east = origin.to_local(records.column("latitude"), records.column("longitude"))
     for phase in phases:
         these, (marker, colour, size) = records.column("phase") == phase, _MARKS.get(phase, ("D", GREEN, 2.5))
@@ -170,13 +271,12 @@ def plot_setting(
     middle = origin.to_local(*fault.locate(fault.along.mean(), fault.down.mean())[:2])
     sides = np.array([-1, 1])
     frame = origin.from_local(middle[0] + reach * sides, middle[1] + 0.72 * reach * sides)
-    region = local_map(figure, cells[0], origin, *origin.from_local(5.5 * reach * sides, 5.5 * reach * sides))
-    close = local_map(figure, cells[1], origin, *frame)
+    wide = origin.from_local(5.5 * reach * sides, 5.5 * reach * sides)
+    region = local_map(figure, cells[0], origin, *wide, boundaries=boundaries)
+    close = local_map(figure, cells[1], origin, *frame, relief=relief, faults=faults)
     if relief is not None:
         mesh = draw_relief(region, origin, relief)
         figure.colorbar(mesh, ax=region, location="bottom", shrink=0.6, pad=0.02, label="Elevation (km)")
-    draw_lines(region, origin, boundaries, color="0.1", lw=0.7, label="Plate boundary")
-    draw_lines(close, origin, faults, color="0.1", lw=0.7, label="Mapped fault")
     region.plot(*place(origin, frame[0][[0, 0, 1, 1, 0]], frame[1][[0, 1, 1, 0, 0]]), color=RED, label="Panel b")
     x, y = place(origin, *corners)
     close.plot(x, y, color=RED, lw=0.8, label="Model plane", zorder=4)
@@ -185,10 +285,8 @@ def plot_setting(
         size = 6 * 2.2 ** (table["magnitude"] - 4)
         spots = place(origin, table["latitude"], table["longitude"])
         close.scatter(*spots, size, colour, edgecolor="white", lw=0.3, label=name, zorder=5)
-    x, y = place(origin, *frame)
-    spot = (x[0] + 0.15 * np.ptp(x), y[1] - 0.11 * np.ptp(y))
-    close.add_collection(beach(tuple(mechanism), xy=spot, width=0.2 * np.ptp(x), linewidth=0.6, facecolor="0.2"))
-    region.legend(loc="lower left", frameon=True, framealpha=0.9, edgecolor="none").set_zorder(10)
-    close.legend(loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=2, columnspacing=1)
+    draw_ball(close, (0.17, 0.88), tuple(mechanism), inches=0.45)
+    keys = [*map_keys(region, close), *(key for axes in (region, close) for key in axes.get_legend_handles_labels()[0])]
+    figure.legend(handles=keys, loc="outside upper center", ncols=4)
     letter([(region, "Region"), (close, "Fault plane and mechanism")])
     return figure

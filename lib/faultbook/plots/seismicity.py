@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from faultbook.methods.relocation.hypocentres import offsets_km
-from faultbook.plots.maps import Grid, draw_lines, draw_relief, local_map, place
+from faultbook.plots.maps import Grid, local_map, map_keys, name_points, place
 from faultbook.plots.mechanisms import draw_ball
 from faultbook.plots.style import BLUE, RED, STAR, letter, page, styled
 from faultbook.source import Origin
@@ -42,11 +42,8 @@ def plot_region(
     """
     figure, origin = page(5.4), next(iter(events.values()))[0]
     frame = origin.latitude + np.array([-5.0, 4.0]), origin.longitude + np.array([-6.0, 6.5])
-    axes = local_map(figure, figure.add_gridspec()[0], origin, *frame)
+    axes = local_map(figure, figure.add_gridspec()[0], origin, *frame, relief=relief, boundaries=boundaries)
     axes.set_autoscale_on(False)
-    if relief is not None:
-        draw_relief(axes, origin, relief, grey=True)
-    draw_lines(axes, origin, boundaries, color="0.1", lw=0.7, label="Plate boundary")
     if seismicity is not None:
         spots = place(origin, seismicity["latitude"], seismicity["longitude"])
         dots = axes.scatter(*spots, 4, seismicity["depth_km"], cmap="viridis_r", vmin=0, vmax=700, lw=0, zorder=4)
@@ -55,7 +52,7 @@ def plot_region(
     words["bbox"] = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
     for name, site in stations.items():
         axes.plot(*place(origin, *site), "^", ms=7, mfc=BLUE, mec="white", zorder=8)
-        axes.annotate(name, tuple(map(float, place(origin, *site))), (0, 7), **words)
+        name_points(axes, [name], *np.reshape(place(origin, *site), (2, 1)))
     for number, (name, (start, centroid, mechanism)) in enumerate(events.items()):
         (x, y), hidden = map(float, place(origin, start.latitude, start.longitude)), "_" * number
         axes.plot([x, x - 0.8], [y, y - 2.2], color="black", lw=0.5, zorder=7)
@@ -64,7 +61,12 @@ def plot_region(
         axes.plot(*place(origin, centroid.latitude, centroid.longitude), "s", **square)
         draw_ball(axes, (x - 0.8, y - 2.2), mechanism, inches=0.5, in_data=True)
         axes.annotate(f"{name}\n{start.depth_km:.0f} km", (x - 0.8, y - 2.2), (0, -24), va="top", **words)
-    axes.legend(loc="lower left", frameon=True, edgecolor="none").set_zorder(10)
+    axes.legend(
+        handles=[*map_keys(axes), *axes.get_legend_handles_labels()[0]],
+        loc="lower left",
+        frameon=True,
+        edgecolor="none",
+    ).set_zorder(10)
     return figure
 
 

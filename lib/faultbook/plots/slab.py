@@ -21,7 +21,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from faultbook.earth.coasts import land
 from faultbook.earth.geodesy import from_local, to_local, turn, wrap
-from faultbook.plots.maps import Grid, draw_lines, draw_relief, local_map, place
+from faultbook.plots.maps import Grid, local_map, map_keys, place
 from faultbook.plots.mechanisms import P_AXIS, T_AXIS, draw_ball
 from faultbook.plots.style import BLUE, STAR, letter, page, styled
 from faultbook.source import Origin
@@ -154,11 +154,16 @@ def plot_slab_map(
     """
     first, figure = events.iloc[0], page(0.7 + 6.1 * np.ptp(latitude) / np.ptp(longitude))
     origin = Origin(None, first["latitude"], first["longitude"], first["depth_km"])
-    axes = local_map(figure, figure.add_gridspec()[0], origin, np.array(latitude), np.array(longitude))
-    if relief is not None:
-        draw_relief(axes, origin, relief, grey=True)
-    draw_lines(axes, origin, boundaries, color="0.1", lw=1.0, label="Plate boundary")
-    draw_lines(axes, origin, faults, color="#8c2d04", lw=0.5, label="Mapped fault")
+    axes = local_map(
+        figure,
+        figure.add_gridspec()[0],
+        origin,
+        np.array(latitude),
+        np.array(longitude),
+        relief=relief,
+        boundaries=boundaries,
+        faults=faults,
+    )
     if slab is not None:
         x, y, depth = _within(slab, longitude, latitude)
         lines = axes.contour(*place(origin, y, x), depth, range(100, 601, 100), colors="0.25", linewidths=0.5, zorder=3)
@@ -175,7 +180,9 @@ def plot_slab_map(
         axes.plot(*point, **STAR)
         _ball(axes, name, event, (0.42 + 0.52 * rank / max(len(events) - 1, 1), 0.87), point)
     figure.colorbar(ScalarMappable(**_DEPTHS), ax=axes, label="Depth (km)", shrink=0.6, pad=0.015).ax.invert_yaxis()
-    figure.legend(handles=[*axes.get_legend_handles_labels()[0], *_KEYS], loc="outside upper center", ncols=6)
+    figure.legend(
+        handles=[*map_keys(axes), *axes.get_legend_handles_labels()[0], *_KEYS], loc="outside upper center", ncols=6
+    )
     return figure
 
 
