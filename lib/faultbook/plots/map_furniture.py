@@ -9,23 +9,47 @@ import shapely
 from matplotlib.artist import Artist
 from matplotlib.collections import PathCollection, QuadMesh
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.offsetbox import AnchoredOffsetbox, DrawingArea
 from matplotlib.patches import Circle, Polygon
-from matplotlib.patheffects import Normal, Stroke
-from matplotlib.text import Text
+from matplotlib.patheffects import Stroke
+from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox
 from matplotlib_scalebar.scalebar import ScaleBar
 
 from faultbook.earth.coasts import land
 from faultbook.earth.geodesy import METRES_PER_DEGREE, to_local
 from faultbook.earth.geography import Frame, towns
-from faultbook.plots.style import RED
+from faultbook.plots.style import DECORATION, RED
 
-HALO = [Stroke(linewidth=1.5, foreground="white"), Normal()]
-_CORNERS = {"lower right": "SE", "lower left": "SW", "upper right": "NE", "upper left": "NW"}
+_CORNERS: dict[str, Any] = {"lower right": "SE", "lower left": "SW", "upper right": "NE", "upper left": "NW"}
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LOCATOR_PT, _LEAST_FOR_LOCATOR_PT = 38, 125
 _TOWNS, _TOWN_PT2, _TOWNS_APART_PT = 30, 5500, 32  # How many are tried, and the room that each needs.
+
+
+class Label(Annotation):
+    """Words with a white halo. A path effect alone would turn them into outlines, which no editor can change."""
+
+    def draw(self, renderer: Any) -> None:
+        for effects in ([Stroke(linewidth=1.5, foreground="white")], []):
+            self.set_path_effects(effects)  # type: ignore[arg-type]
+            super().draw(renderer)
+
+
+def write(axes: Any, text: str, spot: Any, offset_pt: tuple[float, float] = (0, 0), **style: Any) -> Any:
+    """A `Label` at or beside a point of a map."""
+    usual: dict[str, Any] = {
+        "size": "small",
+        "ha": "center",
+        "va": "center",
+        "zorder": 13,
+        "textcoords": "offset points",
+    }
+    label = Label(text, (float(spot[0]), float(spot[1])), offset_pt, gid=DECORATION, parse_math=False, **usual | style)
+    label.set_in_layout(False)
+    return axes.add_artist(label)
 
 
 class Furniture(Artist):
@@ -51,8 +75,9 @@ class Furniture(Artist):
             axes.add_artist(artist).set(zorder=11, in_layout=False)
         for name, latitude, longitude in towns(frame).head(_TOWNS).itertuples(index=False):
             spot = (longitude - meridian + 180) % 360 - 180, latitude
-            self.towns.append(self._write(name, spot, style="italic", color="0.15"))
-        self.dots = axes.scatter([], [], 6, "0.15", "s", edgecolor="white", lw=0.4, zorder=7, gid="decoration")
+            self.towns.append(write(self.map, name, spot, style="italic", color="0.15"))
+        square: dict[str, Any] = {"marker": "s", "ms": 2.4, "mfc": "0.15", "mec": "white", "mew": 0.4, "ls": ""}
+        self.dots = axes.add_line(Line2D([], [], zorder=7, gid=DECORATION, **square))
         self.frame, self.layers, self.ground = (
             frame,
             {"towns": "GeoNames"} if self.towns else {},
@@ -68,13 +93,7 @@ class Furniture(Artist):
         """Name points, such as stations. Unlike a town's name, each is moved as far as it takes to find room."""
         for name, *spot in zip(names, x, y, strict=True):
             leader = {"arrowstyle": "-", "lw": 0.3, "color": "0.2", "shrinkA": 0, "shrinkB": 2}
-            self.names.append(self._write(name, spot, arrowprops=leader, **style))
-
-    def _write(self, text: str, spot: Any, **style: Any) -> Any:
-        style = {"size": "small", "ha": "center", "va": "center", "zorder": 13, "path_effects": HALO} | style
-        label = self.map.annotate(text, tuple(map(float, spot)), (0, 0), textcoords="offset points", **style)
-        label.set(in_layout=False, parse_math=False, gid="decoration")
-        return label
+            self.names.append(write(self.map, name, spot, arrowprops=leader, **style))
 
     def draw(self, renderer: Any) -> None:
         room = _Room(self.map, renderer, {*self.names, *self.towns})
@@ -94,7 +113,7 @@ class Furniture(Artist):
             wanted = wanted and all(np.hypot(*(spot - other)) > _TOWNS_APART_PT for other in shown)
             label.set_visible(wanted and room.beside(label, gap=2.5, hides=2))
             shown += [spot] if label.get_visible() else []
-        self.dots.set_offsets(np.reshape([label.xy for label in self.towns if label.get_visible()], (-1, 2)))
+        self.dots.set_data(np.reshape([label.xy for label in self.towns if label.get_visible()], (-1, 2)).T)
 
 
 def furniture(axes: Any) -> Furniture:
@@ -113,18 +132,19 @@ class _Room:
         self.axes, self.renderer, self.point = axes, renderer, 72 / axes.figure.dpi
         self.frame = self._in_points(axes.bbox)
         words = [text for text in axes.texts if text not in movable and text.get_text() and text.get_visible()]
-        others = [*axes.patches, *axes.child_axes, *filter(None, [axes.get_legend()])]
+        balls = [each for each in axes.figure.artists if isinstance(each, Circle)]
+        others = [*balls, *axes.patches, *axes.child_axes, *filter(None, [axes.get_legend()])]
         boxes = [self._words(text) for text in words] + [self._in_points(x.get_window_extent(renderer)) for x in others]
         self.boxes = [box for box in boxes if np.prod(box.size) < 0.5 * np.prod(self.frame.size)]
         dots = [np.empty((0, 2))]
-        for line in axes.lines:
+        for line in (line for line in axes.lines if line is not furniture(axes).dots):
             spots = line.get_transform().transform(line.get_xydata()) * self.point
             if line.get_linestyle() == "None" or len(spots) == 1:
                 self.boxes += [_box(spot, (0.8 * line.get_markersize(),) * 2) for spot in spots]
             elif len(spots):
                 dots.append(np.linspace(spots[:-1], spots[1:], 1 + 150 // len(spots)).reshape(-1, 2))
         for drawn in axes.collections:
-            if isinstance(drawn, PathCollection | QuadMesh) and drawn.get_gid() != "decoration":
+            if isinstance(drawn, PathCollection | QuadMesh):
                 spots = drawn.get_coordinates() if isinstance(drawn, QuadMesh) else drawn.get_offsets()
                 dots.append(axes.transData.transform(np.reshape(spots, (-1, 2))) * self.point)
         self.dots = np.concatenate(dots)
@@ -157,7 +177,7 @@ class _Room:
 
     def beside(self, label: Any, gap: float = 4, hides: float = np.inf) -> bool:
         """Put a name on the free side of its point that has the fewest dots, if any has no more than `hides`."""
-        size, spot = self._words(label).size + 1, self.anchor(label)
+        size, spot = np.add(self._words(label).size, 1), self.anchor(label)
         steps = _SIDES * (size / 2 + gap / np.hypot(*_SIDES.T)[:, None])
         free = [
             (box.count_contains(self.dots), n)
@@ -183,13 +203,15 @@ class _Room:
 
         # adjustText draws the figure that it works on, so it is given an empty one whose pixels are our points.
         (left, foot), (right, top) = self.frame.get_points()
-        blank = Figure(figsize=(right / 72, top / 72), dpi=72).add_axes((0, 0, 1, 1), xlim=(0, right), ylim=(0, top))
+        blank: Any = Figure(figsize=(right / 72, top / 72), dpi=72).add_axes(
+            (0, 0, 1, 1), xlim=(0, right), ylim=(0, top)
+        )
         blank.set_axis_off()
         doubles = [blank.text(*self.anchor(x), x.get_text(), font=x.get_fontproperties()) for x in labels]
         adjust_text(doubles, objects=list(self.boxes), ax=blank, iter_lim=40, force_static=0.5)
-        around = np.array(sorted(product(range(-36, 37, 4), repeat=2), key=lambda step: np.hypot(*step)))
+        around = np.array(sorted(product(range(-36, 37, 4), repeat=2), key=lambda step: abs(complex(*step))))
         for label, double in zip(labels, doubles, strict=True):
-            size = self._words(label).size + 1
+            size = np.add(self._words(label).size, 1)
             middle = next((spot for spot in double.get_position() + around if self.is_free(_box(spot, size))), None)
             label.set_visible(middle is not None)
             if middle is not None:
@@ -214,4 +236,6 @@ def _locator(frame: Frame) -> AnchoredOffsetbox:
     corners = placed(np.array(frame)[[[0, 2], [1, 2], [1, 3], [0, 3]]])
     area.add_artist(Polygon(corners, fc="none", ec=RED, lw=0.8 if np.ptp(corners) > 3 else 2))
     area.add_artist(Circle((radius, radius), radius, fc="none", ec="0.2", lw=0.5))
-    return AnchoredOffsetbox("upper right", child=area, pad=0, borderpad=0.4, frameon=False, prop={"size": 7})
+    return AnchoredOffsetbox(
+        "upper right", child=area, pad=0, borderpad=0.4, frameon=False, prop=FontProperties(size=7)
+    )

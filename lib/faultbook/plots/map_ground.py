@@ -15,6 +15,7 @@ from scipy.ndimage import distance_transform_edt, map_coordinates
 from faultbook.earth.geodesy import METRES_PER_DEGREE
 from faultbook.earth.geography import PICTURES, Frame, shading, shores
 from faultbook.earth.map_layers import Grid
+from faultbook.plots.style import DECORATION
 
 BOUNDARY: dict[str, Any] = {"color": "0.15", "lw": 0.8}
 FAULT: dict[str, Any] = {"color": "#6b4f3f", "lw": 0.45}
@@ -27,12 +28,12 @@ def draw_land(axes: Any, frame: Frame, meridian: float) -> None:
     """Flat land and sea, and the shores."""
     outlines = [outline - [meridian, 0] for outline in shores(frame)]
     axes.set_facecolor(_SHALLOWS)
-    axes.add_collection(PolyCollection(outlines, facecolor=_LAND, lw=0, zorder=0, gid="decoration"), autolim=False)
+    axes.add_collection(PolyCollection(outlines, facecolor=_LAND, lw=0, zorder=0, gid=DECORATION), autolim=False)
     strokes = []
     for outline in shores(frame):  # GSHHG cuts land at 180 degrees, which is no shore.
         seam = np.abs(np.abs(outline[:, 0]) - 180) < 1e-6
         strokes += np.split(outline - [meridian, 0], 1 + np.flatnonzero(seam[:-1] & seam[1:]))
-    axes.add_collection(LineCollection(strokes, color=_SHORE, lw=0.4, zorder=2, gid="decoration"), autolim=False)
+    axes.add_collection(LineCollection(strokes, color=_SHORE, lw=0.4, zorder=2, gid=DECORATION), autolim=False)
 
 
 def elevations() -> ScalarMappable:
@@ -78,7 +79,7 @@ def _colours(side: str, tone: np.ndarray, height_km: np.ndarray, coloured: bool)
 def _add_image(axes: Any, frame: Frame, meridian: float, side: str, colours: np.ndarray) -> None:
     extent = (frame.west - meridian, frame.east - meridian, frame.south, frame.north)
     look: dict[str, Any] = {"origin": "lower", "interpolation": "none", "zorder": 0.5 if side == "land" else -1}
-    image = AxesImage(axes, extent=extent, gid="decoration", label=side, **look)
+    image = AxesImage(axes, extent=extent, gid=DECORATION, label=side, **look)
     image.set_data(np.round(255 * colours.clip(0, 1)).astype(np.uint8))
     axes.add_image(image).set_clip_box(axes.bbox)
     if side == "land":
@@ -107,9 +108,7 @@ class Teeth(PolyCollection):
     """Triangles on the overriding side of trenches, of one size and spacing on the page."""
 
     def __init__(self, trenches: Sequence[np.ndarray]) -> None:
-        super().__init__(
-            [], facecolor=BOUNDARY["color"], lw=0, zorder=3, transform=IdentityTransform(), gid="decoration"
-        )
+        super().__init__([], facecolor=BOUNDARY["color"], lw=0, zorder=3, transform=IdentityTransform(), gid=DECORATION)
         self.trenches = trenches
 
     def draw(self, renderer: Any) -> None:

@@ -28,7 +28,7 @@ from faultbook.earth.map_layers import Grid
 from faultbook.plots.map_furniture import Furniture, furniture
 from faultbook.plots.map_ground import BOUNDARY, FAULT, Teeth, draw_land, elevations, shade
 from faultbook.plots.mechanisms import draw_ball
-from faultbook.plots.style import BLUE, GREEN, ORANGE, PURPLE, RED, STAR, letter, page, styled
+from faultbook.plots.style import BLUE, DECORATION, GREEN, ORANGE, PURPLE, RED, STAR, letter, page, styled
 from faultbook.records import Records
 from faultbook.records.collection import REGIONAL_DEG
 from faultbook.source import Fault, Mechanism, Origin
@@ -93,7 +93,7 @@ def _draw_tectonics(axes: Any, origin: Origin, name: str, given: list[np.ndarray
     if any(line[:, :2].round(3).tobytes() not in known for line in given):
         furniture(axes).layers[name] = ""
     lines = [np.c_[line[:, 0] - origin.longitude, line[:, 1:]] for line in lines]
-    look = {"gid": "decoration", "zorder": 2.5} | (FAULT if name == "faults" else BOUNDARY)
+    look: dict[str, Any] = {"gid": DECORATION, "zorder": 2.5} | (FAULT if name == "faults" else BOUNDARY)
     if lines:
         axes.add_collection(LineCollection([line[:, :2] for line in lines], **look), autolim=False)
     if trenches := [line for line in lines if line.shape[1] > 2 and line[0, 2]]:
@@ -160,7 +160,7 @@ def draw_relief(axes: Any, origin: Origin, relief: Grid | None, grey: bool = Fal
 def draw_lines(axes: Any, origin: Origin, lines: Sequence[np.ndarray], **style: Any) -> None:
     """Rows of longitude and latitude on a `local_map`."""
     if paths := [line[:, :2] - [origin.longitude, 0] for line in within(lines, furniture(axes).frame)]:
-        axes.add_collection(LineCollection(paths, **{"zorder": 3, "gid": "decoration"} | style), autolim=False)
+        axes.add_collection(LineCollection(paths, zorder=3, gid=DECORATION, **style), autolim=False)
 
 
 class _RoundDegrees(Locator):
