@@ -4,12 +4,12 @@ import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import yaml
 
-from faultbook.compendium.studies import Study, home
+from faultbook.compendium.studies import Study, _shipped, home, load_study
 from faultbook.errors import InputError, unknown
 from faultbook.records.download.arrivals import fetch_bulletin
 from faultbook.records.download.catalogues import Search, global_cmt, listed_events
@@ -29,7 +29,22 @@ _GLOBAL = ("II", "IU", "IC", "G", "GE", "AU", "GT", "CU")
 _TELESEISMIC_FROM, _ARRAY_FROM = 5.5, 6.5
 
 
-def study_tasks(study: Study, root: Path, given: Mapping[str, Any]) -> list[Task]:
+class _Layers(NamedTuple):
+    """Requests that belong to no study."""
+
+    folder: Path
+    facts: dict[str, Any]
+
+
+def fetchable(name: str) -> Study | _Layers:
+    """A study, the atlas, or "maps". A copy of the notebooks that is older than the maps takes the installed files."""
+    if name != "maps":
+        return load_study(name)
+    folders = (base / "data" / name for base in (home(), _shipped()))
+    return _Layers(next(folder for folder in folders if (folder / "fetch.yaml").exists()), {})
+
+
+def study_tasks(study: Study | _Layers, root: Path, given: Mapping[str, Any]) -> list[Task]:
     """An `origin` is a dotted path into study.yaml, whose entries `given` can add to."""
     path, facts = study.folder / "fetch.yaml", study.facts | dict(given)
 
@@ -91,7 +106,7 @@ def fetch(tasks: Sequence[Task], root: Path, addresses: Mapping[str, str], dry_r
     return 1
 
 
-def check_centres(chosen: Sequence[Study], networks: Sequence[str], addresses: Mapping[str, str]) -> int:
+def check_centres(chosen: Sequence[Study | _Layers], networks: Sequence[str], addresses: Mapping[str, str]) -> int:
     """Ask each centre that these studies, or else any earthquake, would need. Return 1 if one will not work."""
     names = dict.fromkeys(() if chosen else ("EARTHSCOPE", "GEOFON", "USGS", "GCMT", "ISC", "GITHUB"))
     needs = {"pinned": ["GITHUB"], "bulletins": ["ISC", "EARTHSCOPE"], "catalogues": ["USGS"], "gcmt": ["GCMT"]}

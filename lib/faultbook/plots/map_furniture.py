@@ -111,7 +111,7 @@ class Furniture(Artist):
             spot = room.anchor(label)
             wanted = len(shown) < min(width * height // _TOWN_PT2, 8) and room.is_free(_box(spot, (3, 3)))
             wanted = wanted and all(np.hypot(*(spot - other)) > _TOWNS_APART_PT for other in shown)
-            label.set_visible(wanted and room.beside(label, gap=2.5, hides=2))
+            label.set_visible(wanted and room.beside(label, gap=2.5, hides=2 + len(room.dots) / 400))
             shown += [spot] if label.get_visible() else []
         self.dots.set_data(np.reshape([label.xy for label in self.towns if label.get_visible()], (-1, 2)).T)
 

@@ -25,10 +25,12 @@ from faultbook.earth.coasts import land
 from faultbook.earth.geodesy import METRES_PER_DEGREE, wrap
 from faultbook.earth.geography import SOURCES, Frame, cut, from_data_folder, within
 from faultbook.earth.map_layers import Grid
+from faultbook.plots.drawing import drawing
 from faultbook.plots.map_furniture import Furniture, furniture
 from faultbook.plots.map_ground import BOUNDARY, FAULT, Teeth, draw_land, elevations, shade
 from faultbook.plots.mechanisms import draw_ball
-from faultbook.plots.style import BLUE, DECORATION, GREEN, ORANGE, PURPLE, RED, STAR, letter, page, styled
+from faultbook.plots.sheet import Panels, Sheet
+from faultbook.plots.style import BLUE, DECORATION, GREEN, ORANGE, PURPLE, RED, STAR, letter
 from faultbook.records import Records
 from faultbook.records.collection import REGIONAL_DEG
 from faultbook.source import Fault, Mechanism, Origin
@@ -94,9 +96,11 @@ def _draw_tectonics(axes: Any, origin: Origin, name: str, given: list[np.ndarray
         furniture(axes).layers[name] = ""
     lines = [np.c_[line[:, 0] - origin.longitude, line[:, 1:]] for line in lines]
     look: dict[str, Any] = {"gid": DECORATION, "zorder": 2.5} | (FAULT if name == "faults" else BOUNDARY)
-    if lines:
-        axes.add_collection(LineCollection([line[:, :2] for line in lines], **look), autolim=False)
-    if trenches := [line for line in lines if line.shape[1] > 2 and line[0, 2]]:
+    trenches, others = ([line for line in lines if line[0, 2:].any() == side] for side in (True, False))
+    for label, group in ((f"_{name}", others), ("_trenches", trenches)):
+        if group:
+            axes.add_collection(LineCollection([line[:, :2] for line in group], label=label, **look), autolim=False)
+    if trenches:
         axes.add_collection(Teeth(trenches), autolim=False)
 
 
@@ -129,13 +133,14 @@ def stored_ground(ground: Sequence[Mapping[str, Any]]) -> Iterator[None]:
 
 def map_keys(*maps: Any) -> list[Line2D]:
     """Legend entries for the plate boundaries and faults that some of these maps have."""
-    layers, keys = {name for axes in maps for name in furniture(axes).layers}, []
-    if "boundaries" in layers:
-        keys.append(Line2D([], [], label="Plate boundary", **BOUNDARY))
-    if any(isinstance(drawn, Teeth) for axes in maps for drawn in axes.collections):
-        tooth: dict[str, Any] = {"marker": [(-1, 0), (0, 1.6), (1, 0), (-1, 0)], "ms": 6.5, "mew": 0}
-        keys.append(Line2D([], [], label="Subduction zone", **tooth, **BOUNDARY))
-    return keys + [Line2D([], [], label="Mapped fault", **FAULT)] * ("faults" in layers)
+    tooth: dict[str, Any] = {"marker": [(-1, 0), (0, 1.6), (1, 0), (-1, 0)], "ms": 6.5, "mew": 0}
+    keys = {
+        "_boundaries": Line2D([], [], label="Plate boundary", **BOUNDARY),
+        "_trenches": Line2D([], [], label="Subduction zone", **tooth, **BOUNDARY),
+        "_faults": Line2D([], [], label="Mapped fault", **FAULT),
+    }
+    drawn = {lines.get_label() for axes in maps for lines in axes.collections}
+    return [key for label, key in keys.items() if label in drawn]
 
 
 def place(origin: Origin, latitude: Any, longitude: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -171,7 +176,8 @@ class _RoundDegrees(Locator):
 
     def __call__(self) -> Any:
         axis: Any = self.axis
-        low, high = np.sort(axis.get_view_interval()) + self._zero
+        # A label at a corner would reach beyond the map.
+        low, high = np.quantile(axis.get_view_interval(), (0.03, 0.97)) + self._zero
         room = axis.get_tick_space() / (1.6 if high - low > 4 else 2.2)
         ticks = np.array(
             MaxNLocator(int(np.clip(room, 1, 6)), steps=[1, 2, 5, 10], min_n_ticks=2).tick_values(low, high)
@@ -209,7 +215,7 @@ def station_map(figure: Figure, cell: Any, records: Records, phases: Collection[
     axes = figure.add_subplot(cell, projection=ccrs.AzimuthalEquidistant(origin.longitude, origin.latitude))
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
     circle = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
-    (rim,) = axes.plot(reach * circle.real, reach * circle.imag, lw=0)
+    (rim,) = axes.plot(reach * circle.real, reach * circle.imag, lw=0, gid=DECORATION)
     axes.set_boundary(rim.get_path(), axes.transData)
     for part in shapely.get_parts(land("c")):
         longitude, latitude = np.array(part.exterior.coords).T
@@ -217,10 +223,12 @@ def station_map(figure: Figure, cell: Any, records: Records, phases: Collection[
         # Land round the antipode would enclose the whole map, so it is outlined in place of being filled.
         antipodal = part.contains(shapely.Point(float(wrap(origin.longitude + 180)), -origin.latitude))
         if np.hypot(north, east).min() < reach and part.area > 0.3:
-            axes.fill(east, north, facecolor="none" if antipodal else _FAR_LAND, edgecolor=_FAR_LAND, lw=0.3)
+            axes.fill(
+                east, north, facecolor="none" if antipodal else _FAR_LAND, edgecolor=_FAR_LAND, lw=0.3, gid=DECORATION
+            )
     for ring in METRES_PER_DEGREE * np.array([30, 60, 90]):
         if ring < reach:
-            axes.plot(ring * circle.real, ring * circle.imag, ":", color="0.4", lw=0.5)
+            axes.plot(ring * circle.real, ring * circle.imag, ":", color="0.4", lw=0.5, gid=DECORATION)
             axes.text(0, ring, f"{ring / METRES_PER_DEGREE:.0f}°", ha="center", va="top", color="0.3", size="small")
     north, east = origin.to_local(records.column("latitude"), records.column("longitude"))
     for phase in phases:
@@ -230,12 +238,12 @@ def station_map(figure: Figure, cell: Any, records: Records, phases: Collection[
     if phases:
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0.02), ncols=2, columnspacing=0.6, handletextpad=0)
     else:
-        axes.plot(east, north, "^", ms=3, mfc=BLUE, mew=0)
-    axes.plot(0, 0, **STAR)
+        axes.plot(east, north, "^", ms=3, mfc=BLUE, mew=0, label="_Stations")
+    axes.plot(0, 0, label="_Epicentre", **STAR)
     return axes
 
 
-@styled()
+@drawing()
 def plot_setting(
     fault: Fault,
     mechanism: Mechanism,
@@ -244,6 +252,7 @@ def plot_setting(
     boundaries: Sequence[np.ndarray] = (),
     faults: Sequence[np.ndarray] = (),
     shocks: Mapping[str, pd.DataFrame] | None = None,
+    ax: Panels = None,
 ) -> Figure:
     """Map the region, and the fault plane close up.
 
@@ -255,8 +264,10 @@ def plot_setting(
         For the beach ball.
     relief : tuple of ndarray, optional
         Longitudes, latitudes, and elevations in metres with axes latitude and longitude, as from `earth.read_grid`.
+        It colours the region. Without it the relief is only shaded.
     boundaries, faults : sequence of ndarray, optional
-        Plate boundaries and mapped faults, each as rows of longitude and latitude, as from `earth.read_lines`.
+        Plate boundaries and mapped faults, each as rows of longitude and latitude, as from `earth.read_boundaries` and
+        `earth.read_lines`. By default those of the data folder.
     shocks : mapping of str to DataFrame, optional
         Up to three sets of earthquakes by name, with latitude, longitude and magnitude.
 
@@ -264,29 +275,29 @@ def plot_setting(
     -------
     Figure
     """
-    origin, figure = fault.origin, page(4.3)
-    cells = figure.add_gridspec(1, 2, width_ratios=(1.35, 1))
+    origin, bar = fault.origin, 0.5 * (relief is not None)
+    sheet = Sheet(ax, "aaaabbb", [4.0], narrow=("a;b", [3.4, 3.9]), extra=0.3 + bar)
     corners = fault.locate(fault.along_edges[[0, -1, -1, 0, 0]], fault.down_edges[[0, 0, -1, -1, 0]])[:2]
     reach = 0.62 * np.ptp(fault.along_edges)
     middle = origin.to_local(*fault.locate(fault.along.mean(), fault.down.mean())[:2])
     sides = np.array([-1, 1])
     frame = origin.from_local(middle[0] + reach * sides, middle[1] + 0.72 * reach * sides)
     wide = origin.from_local(5.5 * reach * sides, 5.5 * reach * sides)
-    region = local_map(figure, cells[0], origin, *wide, boundaries=boundaries)
-    close = local_map(figure, cells[1], origin, *frame, relief=relief, faults=faults)
+    region = local_map(*sheet.cell("a"), origin, *wide, boundaries=boundaries)
+    close = local_map(*sheet.cell("b"), origin, *frame, relief=relief, faults=faults)
     if relief is not None:
-        mesh = draw_relief(region, origin, relief)
-        figure.colorbar(mesh, ax=region, location="bottom", shrink=0.6, pad=0.02, label="Elevation (km)")
-    region.plot(*place(origin, frame[0][[0, 0, 1, 1, 0]], frame[1][[0, 1, 1, 0, 0]]), color=RED, label="Panel b")
+        sheet.colorbar(draw_relief(region, origin, relief), [region], "bottom", label="Elevation (km)")
+    box = place(origin, frame[0][[0, 0, 1, 1, 0]], frame[1][[0, 1, 1, 0, 0]])
+    region.plot(*box, "--", color=RED, lw=1.3, label="Panel b", zorder=4)
     x, y = place(origin, *corners)
     close.plot(x, y, color=RED, lw=0.8, label="Model plane", zorder=4)
-    close.plot(x[:2], y[:2], color=RED, lw=2, zorder=4)
+    close.plot(x[:2], y[:2], color=RED, lw=2, zorder=4, label="_Top edge")
     for (name, table), colour in zip((shocks or {}).items(), (ORANGE, BLUE, GREEN), strict=False):
         size = 6 * 2.2 ** (table["magnitude"] - 4)
         spots = place(origin, table["latitude"], table["longitude"])
         close.scatter(*spots, size, colour, edgecolor="white", lw=0.3, label=name, zorder=5)
     draw_ball(close, (0.17, 0.88), tuple(mechanism), inches=0.45)
     keys = [*map_keys(region, close), *(key for axes in (region, close) for key in axes.get_legend_handles_labels()[0])]
-    figure.legend(handles=keys, loc="outside upper center", ncols=4)
+    sheet.legend(keys, (4, 2))
     letter([(region, "Region"), (close, "Fault plane and mechanism")])
-    return figure
+    return sheet.figure

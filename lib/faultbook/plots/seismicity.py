@@ -8,13 +8,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from faultbook.methods.relocation.hypocentres import offsets_km
+from faultbook.plots.drawing import drawing
+from faultbook.plots.map_furniture import write
 from faultbook.plots.maps import Grid, local_map, map_keys, name_points, place
 from faultbook.plots.mechanisms import draw_ball
-from faultbook.plots.style import BLUE, RED, STAR, letter, page, styled
+from faultbook.plots.sheet import Panels, Sheet
+from faultbook.plots.style import BLUE, DECORATION, RED, STAR, letter, narrow, shades
 from faultbook.source import Origin
 
 
-@styled()
+@drawing()
 def plot_region(
     events: Mapping[str, tuple[Origin, Origin, Sequence[float]]],
     stations: Mapping[str, Sequence[float]],
@@ -22,6 +25,7 @@ def plot_region(
     relief: Grid | None = None,
     boundaries: Sequence[np.ndarray] = (),
     seismicity: pd.DataFrame | None = None,
+    ax: Panels = None,
 ) -> Figure:
     """Map the epicentres, centroids and mechanisms of large earthquakes, within about five degrees of the first.
 
@@ -40,38 +44,40 @@ def plot_region(
     -------
     Figure
     """
-    figure, origin = page(5.4), next(iter(events.values()))[0]
+    sheet, origin = Sheet(ax, "a", [5.0], narrow=("a", [3.5])), next(iter(events.values()))[0]
     frame = origin.latitude + np.array([-5.0, 4.0]), origin.longitude + np.array([-6.0, 6.5])
-    axes = local_map(figure, figure.add_gridspec()[0], origin, *frame, relief=relief, boundaries=boundaries)
-    axes.set_autoscale_on(False)
+    axes = local_map(*sheet.cell("a"), origin, *frame, relief=relief, boundaries=boundaries)
     if seismicity is not None:
         spots = place(origin, seismicity["latitude"], seismicity["longitude"])
-        dots = axes.scatter(*spots, 4, seismicity["depth_km"], cmap="viridis_r", vmin=0, vmax=700, lw=0, zorder=4)
-        figure.colorbar(dots, shrink=0.6, label="Depth (km)").ax.invert_yaxis()
-    words: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "zorder": 13}
-    words["bbox"] = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8}
+        look: dict[str, Any] = {
+            "cmap": shades("viridis_r"),
+            "vmin": 0,
+            "vmax": 700,
+            "ec": "0.3",
+            "lw": 0.1,
+            "zorder": 4,
+        }
+        dots = axes.scatter(*spots, 2 if narrow() else 5, seismicity["depth_km"], label="_Earthquakes", **look)
+        bar = sheet.colorbar(dots, [axes], "bottom" if narrow() else "right", label="Depth (km)")
+        bar.ax.yaxis.set_inverted(bar.orientation == "vertical")
     for name, site in stations.items():
-        axes.plot(*place(origin, *site), "^", ms=7, mfc=BLUE, mec="white", zorder=8)
+        axes.plot(*place(origin, *site), "^", ms=7, mfc=BLUE, mec="white", zorder=8, label=f"_{name}")
         name_points(axes, [name], *np.reshape(place(origin, *site), (2, 1)))
+    inches, card = 0.3 if narrow() else 0.5, {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none"}
     for number, (name, (start, centroid, mechanism)) in enumerate(events.items()):
         (x, y), hidden = map(float, place(origin, start.latitude, start.longitude)), "_" * number
-        axes.plot([x, x - 0.8], [y, y - 2.2], color="black", lw=0.5, zorder=7)
+        axes.plot([x, x - 0.8], [y, y - 2.2], color="black", lw=0.5, zorder=7, gid=DECORATION)
         axes.plot(x, y, label=f"{hidden}Epicentre", **STAR)
         square = {"ms": 5, "mfc": RED, "mec": "white", "zorder": 8, "label": f"{hidden}Centroid"}
         axes.plot(*place(origin, centroid.latitude, centroid.longitude), "s", **square)
-        draw_ball(axes, (x - 0.8, y - 2.2), mechanism, inches=0.5, in_data=True)
-        axes.annotate(f"{name}\n{start.depth_km:.0f} km", (x - 0.8, y - 2.2), (0, -24), va="top", **words)
-    axes.legend(
-        handles=[*map_keys(axes), *axes.get_legend_handles_labels()[0]],
-        loc="lower left",
-        frameon=True,
-        edgecolor="none",
-    ).set_zorder(10)
-    return figure
+        draw_ball(axes, (x - 0.8, y - 2.2), mechanism, inches=inches, in_data=True)
+        write(axes, f"{name}\n{start.depth_km:.0f} km", (x - 0.8, y - 2.2), (0, -36 * inches - 3), va="top", bbox=card)
+    sheet.legend([*map_keys(axes), *axes.get_legend_handles_labels()[0]], (5, 2))
+    return sheet.figure
 
 
-@styled()
-def plot_sequence(origin: Origin, shocks: pd.DataFrame, azimuth: float) -> Figure:
+@drawing()
+def plot_sequence(origin: Origin, shocks: pd.DataFrame, azimuth: float, *, ax: Panels = None) -> Figure:
     """Draw earthquakes about a hypocentre, from above and in two sections.
 
     Parameters
@@ -87,18 +93,19 @@ def plot_sequence(origin: Origin, shocks: pd.DataFrame, azimuth: float) -> Figur
     -------
     Figure
     """
-    figure, (north, east, _) = page(2.9), offsets_km(shocks, origin).T
+    sheet = Sheet(ax, "abc", [2.7], narrow=("aa;bc", [2.8, 2.2]))
+    north, east, _ = offsets_km(shocks, origin).T
     along, across, down = offsets_km(shocks, origin, azimuth).T
     views = {
         "From above": (east, north, "East (km)", "North (km)"),
         "Section along": (along, down + origin.depth_km, f"Towards {azimuth:.0f}° (km)", "Depth (km)"),
         "Section across": (across, down + origin.depth_km, f"Towards {(azimuth + 90) % 360:.0f}° (km)", "Depth (km)"),
     }
-    panels = figure.subplots(1, 3)
+    panels = sheet.all_axes()
     for number, (axes, (x, y, right, up)) in enumerate(zip(panels, views.values(), strict=True)):
-        axes.plot(x, y, "o", ms=2, mew=0, color=BLUE, alpha=0.7)
-        axes.plot(0, origin.depth_km * bool(number), **STAR)
+        axes.plot(x, y, "o", ms=2, mew=0, color=BLUE, alpha=0.7, label="_Earthquakes")
+        axes.plot(0, origin.depth_km * bool(number), label="_Hypocentre", **STAR)
         axes.set(xlabel=right, ylabel=up, yinverted=bool(number))
         axes.set_aspect(1, "datalim")
     letter(zip(panels, views, strict=True))
-    return figure
+    return sheet.figure
