@@ -175,6 +175,7 @@ def plot_slab_map(
         boundaries=boundaries,
         faults=faults,
     )
+    axes.lines[-1].remove()  # Each event gets its own star.
     if slab is not None:
         x, y, depth = _within(slab, longitude, latitude)
         lines = axes.contour(*place(origin, y, x), depth, range(100, 601, 100), colors="0.25", linewidths=0.5, zorder=3)
