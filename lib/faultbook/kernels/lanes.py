@@ -109,6 +109,13 @@ def sqrt(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def as_double(_: Any, value: Any) -> Any:
+    wide = ir.VectorType(ir.DoubleType(), value.count)
+    emit = _code(lambda builder, a: a if a.type == wide else builder.fpext(a, wide), value)
+    return Lanes(types.float64, value.count)(value), emit
+
+
+@intrinsic
 def where(_: Any, test: Any, a: Any, b: Any) -> Any:
     """In each lane, `a` if the test passed and otherwise `b`."""
     lanes = _common(a, b) or Lanes(types.float64, test.count)
@@ -125,13 +132,12 @@ def transposed(_: Any, square: Any) -> Any:
 
 @intrinsic
 def least(_: Any, value: Any) -> Any:
-    """The smallest of the lanes."""
+    """The smallest of the lanes, none of which may be NaN."""
 
     def emit(builder: Any, a: Any) -> Any:
-        found, *others = (builder.extract_element(a, ir.IntType(32)(lane)) for lane in range(value.count))
-        for other in others:
-            found = builder.select(builder.fcmp_ordered("<", other, found), other, found)
-        return found
+        name = f"llvm.vector.reduce.fmin.v{value.count}{a.type.element.intrinsic_name}"
+        function = cgutils.get_or_insert_function(builder.module, ir.FunctionType(a.type.element, [a.type]), name)
+        return builder.call(function, [a], fastmath=("nnan", "nsz"))
 
     return value.dtype(value), _code(emit, value)
 

@@ -12,6 +12,7 @@ from faultbook.display import Brief
 from faultbook.earth import LayeredModel
 from faultbook.errors import InputError, require_positive
 from faultbook.greens import Greens
+from faultbook.kernels.shifts import WIDTH, best_shifts
 from faultbook.methods.fits import (
     MAX_SHIFT_S,
     Fit,
@@ -321,20 +322,14 @@ class TensorInversion:
         """
         normal, cross, power = self._sums
         counts = np.array([counts[group[0]] for group in self._groups], float)
-        groups, trials = cross.shape[:2]
+        groups, trials, size = cross.shape[:3]
         inverse = np.linalg.pinv(np.tensordot(counts, normal, 1), 1e-12, hermitian=True)
-        group, trial = np.arange(groups)[:, None, None], np.arange(trials)[:, None]
-        chosen = np.broadcast_to(_STARTS, (groups, trials, len(_STARTS)))
-        for turn in range(_ROUNDS + 1):
-            rhs = np.tensordot(counts, cross[group, trial, :, chosen], 1)
-            amounts = rhs @ inverse
-            better = np.argmax(amounts @ self._matches, axis=-1)
-            if turn == _ROUNDS or np.array_equal(better, chosen):
-                break
-            chosen = better
-        score = np.sum(amounts * rhs, axis=-1) / np.tensordot(counts, power[group, chosen], 1)
+        chosen = np.tile(np.array(_STARTS)[:, None], (trials, 1, groups))
+        amounts, explained = np.empty((trials, len(_STARTS), size)), np.empty((trials, len(_STARTS)))
+        best_shifts(*self._by_trial, counts, inverse, _ROUNDS, chosen, amounts, explained)
+        score = explained / (power[np.arange(groups), chosen] @ counts)
         rows, start = np.arange(trials), score.round(12).argmax(axis=1)
-        return amounts[rows, start], score[rows, start], chosen[:, rows, start]
+        return amounts[rows, start], score[rows, start], chosen[rows, start].T
 
     def _sample(self, sampling_s: float | None) -> None:
         require_positive(sampling_s=sampling_s)
@@ -356,7 +351,10 @@ class TensorInversion:
             cross = (waves.reshape(-1, waves.shape[-1]) @ moved).reshape(*waves.shape[:2], -1)
             sums.append((waves @ waves.swapaxes(1, 2), cross, np.sum(moved**2, axis=0)))
         self._sums = _Sums(*map(np.array, zip(*sums, strict=True)))
-        self._matches = self._sums.cross / np.sqrt(np.maximum(self._sums.power, 1e-300))[:, None, None]
+        cross = self._sums.cross.swapaxes(0, 1)
+        matches = cross / np.sqrt(np.maximum(self._sums.power, 1e-300))[:, None]
+        matches = matches.take(np.arange(_SHIFTS.size + -_SHIFTS.size % WIDTH), axis=-1, mode="clip")
+        self._by_trial = matches, cross.swapaxes(2, 3).copy()
 
     def _shifts(self, channel: Channel) -> np.ndarray:
         return channel.shift + _SHIFTS * (0 if channel.picked else shift_limit(channel, self._max_shift_s))
