@@ -12,7 +12,7 @@ from obspy.taup.taup_create import TauPCreate
 
 from faultbook.earth.geodesy import METRES_PER_DEGREE
 from faultbook.earth.layers import LayeredModel, ModelSpec, layered_model
-from faultbook.earth.traveltimes import MAX_DEPTH, RADIAL_MODELS, radial_model
+from faultbook.earth.traveltimes import MAX_DEPTH, RADIAL_MODELS, between_rays, radial_model
 from faultbook.errors import InputError
 
 # Each phase is the earliest of these TauP rays. Pg and Sg stay in the crust, in whichever layer is quickest.
@@ -105,7 +105,8 @@ class Arrivals:
                     continue
                 caustic = int(np.argmin(rays.dist)) if name == "PKP" else 0
                 branch = slice(caustic + 1) if phase == "PKPab" else slice(caustic, None)
-                _lower(earliest, rays.dist[branch], rays.time[branch], rays.ray_param[branch])
+                along = rays.dist[branch], rays.time[branch], rays.ray_param[branch]
+                np.minimum.at(earliest, *between_rays(np.radians(_DISTANCES), *along, shadows=False)[:2])
         return np.where(np.isinf(times), np.nan, times)
 
 
@@ -126,20 +127,6 @@ def _cell(grid: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.n
     node = np.clip(np.searchsorted(grid, x, "right") - 1, 0, grid.size - 2)
     step = grid[node + 1] - grid[node]
     return node, (x - grid[node]) / step, step
-
-
-def _lower(earliest: np.ndarray, distance: np.ndarray, time: np.ndarray, slope: np.ndarray) -> None:
-    """Lower `earliest` to a branch's times, by a Hermite cubic between each two neighbouring rays."""
-    grid = np.radians(_DISTANCES)
-    first, last = np.sort(np.searchsorted(grid, [distance[:-1], distance[1:]]), axis=0)
-    shadow = (np.diff(slope) == 0) & (slope.size > 2)  # A head or diffracted wave is two rays of one slope.
-    count = (last - first) * ~shadow
-    ray = np.repeat(np.arange(count.size), count)
-    node = first[ray] + np.arange(ray.size) - (np.cumsum(count) - count)[ray]
-    span, rise = np.diff(distance)[ray], np.diff(time)[ray]
-    u = (grid[node] - distance[ray]) / span
-    bend = (1 - u) * (span * slope[ray] - rise) - u * (span * slope[ray + 1] - rise)
-    np.minimum.at(earliest, node, time[ray] + u * rise + u * (1 - u) * bend)
 
 
 def _under(local: LayeredModel) -> TauModel:

@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from obspy.taup import TauPyModel
 from obspy.taup.seismic_phase import SeismicPhase
 from obspy.taup.tau_model import TauModel
-from scipy.interpolate import CubicHermiteSpline
 
 from faultbook.display import Brief
 from faultbook.earth.geodesy import RADIUS
@@ -150,10 +149,12 @@ class TravelTimes(Brief):
         float
             Seconds per radian squared.
         """
-        usable = (min(28.0, distance) <= _DISTANCES) & np.isfinite(self._time)
-        offset = _DISTANCES[usable] - distance
-        weight = np.exp(-0.25 * (offset / 2.5) ** 2)
-        return float(np.polyfit(np.radians(offset), self._ray_parameter[usable], 1, w=weight)[0])
+        near = slice(*np.searchsorted(_DISTANCES, (max(min(28.0, distance), distance - 20), distance + 20)))
+        usable = np.isfinite(self._time[near])
+        offset, slope = _DISTANCES[near][usable] - distance, self._ray_parameter[near][usable]
+        weight = np.exp(offset * offset * (-0.5 / 2.5**2))
+        offset -= weight @ offset / weight.sum()
+        return float(np.degrees(weight * offset @ slope / (weight * offset @ offset)))
 
     def t_star(self, distance: float) -> float:
         """Travel time over PREM's Q, summed along a ray of P or S that turns in the mantle or at the core.
@@ -200,6 +201,23 @@ def _shells(model: str, phase: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return (RADIUS - edges, vp, qp) if phase == "P" else (RADIUS - edges, vs, qs)
 
 
+def between_rays(
+    grid: np.ndarray, distance: np.ndarray, time: np.ndarray, slope: np.ndarray, shadows: bool = True
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each node of a grid in radians that lies between two neighbouring rays, with its time and ray parameter there.
+
+    The time is a Hermite cubic. Without `shadows`, two rays of one slope in a longer branch have nothing between them.
+    """
+    first, last = np.sort(np.searchsorted(grid, [distance[:-1], distance[1:]]), axis=0)
+    count = (last - first) * (shadows | (np.diff(slope) != 0) | (slope.size <= 2))
+    ray = np.repeat(np.arange(count.size), count)
+    node = first[ray] + np.arange(ray.size) - (np.cumsum(count) - count)[ray]
+    span, rise = np.diff(distance)[ray], np.diff(time)[ray]
+    u = (grid[node] - distance[ray]) / span
+    bend = (1 - u) * (span * slope[ray] - rise) - u * (span * slope[ray + 1] - rise)
+    return node, time[ray] + u * rise + u * (1 - u) * bend, slope[ray] + u * np.diff(slope)[ray]
+
+
 @lru_cache(maxsize=256)
 def travel_times(phase: str, depth: float, model: str = "iasp91") -> TravelTimes:
     """Tabulate the travel times of a phase with TauP. Recent tables are kept in memory.
@@ -230,14 +248,10 @@ def travel_times(phase: str, depth: float, model: str = "iasp91") -> TravelTimes
             rays = SeismicPhase(name, corrected)
         except ValueError:
             raise InputError(f"TauP knows no phase '{phase}'.") from None
-        for first in range(len(rays.dist) - 1):
-            pair = first + np.argsort(rays.dist[first : first + 2])
-            inside = np.arange(*np.searchsorted(grid, rays.dist[pair]))
-            if inside.size:
-                curve = CubicHermiteSpline(rays.dist[pair], rays.time[pair], rays.ray_param[pair])
-                inside = inside[curve(grid[inside]) < time[inside]]
-                time[inside] = curve(grid[inside])
-                slope[inside] = np.interp(grid[inside], rays.dist[pair], rays.ray_param[pair])
+        node, own, ray_parameter = between_rays(grid, rays.dist, rays.time, rays.ray_param)
+        np.minimum.at(time, node, own)
+        earliest = own == time[node]
+        slope[node[earliest]] = ray_parameter[earliest]
     if np.isinf(time).all():
         raise InputError(f"{model} has no {phase} from a source {depth / 1e3:g} km deep.")
     return TravelTimes(phase, depth, model, np.where(np.isinf(time), np.nan, time), slope)
