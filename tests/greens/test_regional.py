@@ -154,3 +154,14 @@ def test_a_sea_is_left_out():
 def test_what_cannot_be_computed_is_refused(duration, highest, depth, distance, message):
     with pytest.raises(InputError, match=message):
         Regional(HALF_SPACE, duration, highest).spectra(points(depth), receivers(distance, 0)[0], 0.01, 11)
+
+
+@pytest.mark.parametrize(("nearest", "depth"), [(0.0, 600.0), (2e3, 9e3), (80e3, 600.0)])
+def test_distances_that_are_interpolated_give_what_each_gives_alone(nearest, depth):
+    north = np.linspace(0, -12e3, 150)
+    line = replace(points(np.full(north.size, depth)), latitude=PALU.from_local(north, 0)[0])
+    greens, three = Regional(layered_model(CRUST), 60, 0.5), receivers(nearest + 10, 0)
+    some, times = [0, 3, 70, 149], np.arange(0, 55, 0.5)
+    together = velocity(greens, line, three, times, 0.8)[some]
+    alone = velocity(greens, PointSources(*(values[some] for values in vars(line).values())), three, times, 0.8)
+    assert 0 < max(map(difference, together, alone)) < 3e-4

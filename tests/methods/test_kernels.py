@@ -5,8 +5,10 @@ import pytest
 from numba import njit
 from scipy import fft, linalg, optimize, sparse
 
+from faultbook.kernels.complex_lanes import as_pairs, exp, from_pairs, over
 from faultbook.kernels.lanes import load, store
 from faultbook.kernels.okada import _angle, _log
+from faultbook.kernels.spectra import combine
 from faultbook.kernels.stack import energy_without, stacks
 from faultbook.methods.finite_fault.filters import TOLERANCE, pulse_spectra, timing_filters
 from faultbook.methods.finite_fault.wavelets import FINE, analysis_of
@@ -27,6 +29,29 @@ def test_the_vector_logarithm_and_arctangent_are_true_to_rounding():
     y, x = rng.normal(size=out.shape) * np.tile([1, 1, 1e-12, 1e9], 5000) ** rng.random(out.shape)
     both(y, x, out)
     np.testing.assert_allclose(out, [np.log(np.abs(x)), np.arctan2(y, x)], rtol=2e-15)
+
+
+def test_complex_vectors_have_numpys_arithmetic():
+    @njit
+    def mixed(x, out):
+        for i in range(0, x.size, 16):
+            z = from_pairs(load(x, i, 16))
+            store(out, i, as_pairs(exp(z) * over(2 - z) * z.imag + -z * 1e-40))
+
+    z = np.random.default_rng(0).uniform([-70, -500], [20, 500], (4000, 2)).view(complex).ravel()
+    out = np.empty_like(z)
+    mixed(z.view(float), out.view(float))
+    np.testing.assert_allclose(out, np.exp(z) / (2 - z) * z.imag - z * 1e-40, rtol=1e-14)
+
+
+@pytest.mark.parametrize("count", [1, 8, 301])
+def test_combined_spectra_are_the_plain_sum_over_rows_and_points(count):
+    rng = np.random.default_rng(count)
+    shared, row = rng.normal(size=(5, 3, 2 * count)).view(complex), rng.integers(0, 5, (7, 4))
+    weights, (delay, share) = rng.normal(size=(7, 2, 2, 3)), rng.normal(size=(2, 7, 4, 6))
+    late = np.exp(-0.3j * np.arange(count) * delay[..., None])
+    wanted = np.einsum("nrmk,nrkf,nrp,nrpf->nmf", weights.repeat(2, axis=1), shared[row], share, late)
+    np.testing.assert_allclose(combine(shared, row, weights, delay, 0.3, share), wanted, atol=1e-10)
 
 
 @pytest.mark.parametrize("length", [5, 64, 65, 200])

@@ -1,8 +1,9 @@
 """Complete seismograms in flat layers, by summing over wavenumber (Bouchon 1981)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,12 @@ from faultbook.earth.geodesy import METRES_PER_DEGREE, distance_azimuth
 from faultbook.earth.layers import LayeredModel
 from faultbook.errors import InputError, require_positive
 from faultbook.greens.interface import Receiver, fade
+from faultbook.greens.subfaults import Subfaults
 from faultbook.greens.teleseismic import ray_frame
+from faultbook.kernels.complex_lanes import LANES
 from faultbook.kernels.lanes import aligned
-from faultbook.kernels.wavenumber import DISTANCES, LANES, TAPER_WIDTH, integrate
+from faultbook.kernels.spectra import combine
+from faultbook.kernels.wavenumber import DISTANCES, TAPER_WIDTH, integrate
 from faultbook.source.points import PointSources
 from faultbook.threads import in_threads
 
@@ -23,16 +27,20 @@ NEAREST, FARTHEST = 300.0, 1000e3
 _TRUE, _FADE = 0.76, 0.1
 _DAMPING = 6.0  # Nepers in a period: what arrives after it wraps round at a quarter of a per cent.
 _ROLL_OFF = 36  # Frequencies over the highest wanted, in which the spectrum is brought smoothly to zero.
-_BLOCK = 1 << 20  # Bessel functions held at a time.
+_BLOCK = 1 << 22  # Bessel functions held at a time.
 _MOST_POINTS = 2e8
+# A grid of distances has so many nodes in the shortest wavelength, and in the path from the shallowest source. So many
+# are used for each point.
+_IN_WAVELENGTH, _IN_PATH, _STENCIL = 8.0, 11.0, 8
 
 
-class _Series(NamedTuple):
-    """The ten functions as velocity, with axes depth, distance, function and time."""
+class _Pass(NamedTuple):
+    """The ten functions as velocity, at complex frequencies, and how each place and point is found from their rows."""
 
-    start: float
-    dt: float
-    values: np.ndarray
+    spectra: np.ndarray  # With axes row, function and frequency.
+    frequencies: int  # Before they were filled out.
+    row: np.ndarray  # With axes place, point and node.
+    share: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,70 +121,109 @@ class Regional:
         velocity : ndarray
             In m/s, with axes point, tensor and time.
         """
-        self.model.require_rock(sources.depth, "The shallowest source")
-        here = (receiver.latitude, receiver.longitude)
+        spread, here = Subfaults.of(sources), (receiver.latitude, receiver.longitude)
+        self.model.require_rock(spread.depths, "The shallowest source")
         places = list(dict.fromkeys((other.latitude, other.longitude) for other in self.receivers))
         places = places if here in places else [here]
-        arcs, azimuths = distance_azimuth(sources.latitude[:, None], sources.longitude[:, None], *np.array(places).T)
-        distances, depths = arcs * METRES_PER_DEGREE, sources.depth - self.model.water_depth
-        reach = np.hypot(distances, depths[:, None])
-        if not NEAREST <= reach.min() <= distances.max(initial=reach.min()) <= FARTHEST:
-            raise InputError(
-                f"Regional Green's functions hold from {NEAREST / 1e3:g} to {FARTHEST / 1e3:g} km, and these sources "
-                f"are {reach.min() / 1e3:.3g} to {reach.max() / 1e3:.4g} km from the stations."
-            )
-
-        # Each depth has a row of the distances that it needs, filled out with its farthest.
-        levels, row = np.unique(depths, return_inverse=True)
-        wanted = [np.unique(distances[row == i]) for i in range(levels.size)]
-        width = max(map(len, wanted))
-        grid = np.array([np.pad(own, (0, width - own.size), "edge") for own in wanted])
-        at = places.index(here)
-        column = [np.searchsorted(wanted[i], distance) for i, distance in zip(row, distances[:, at], strict=True)]
+        depths = spread.depths[..., None] - self.model.water_depth
+        points = np.array(np.broadcast_arrays(spread.latitudes, spread.longitudes, depths)).reshape(3, -1)
         layers = np.array([*vars(self.model).values()])[:, int(self.model.water_depth > 0) :]
-        series = _series(layers.tobytes(), levels.tobytes(), grid.tobytes(), self.duration_s, self.highest_hz)
+        given = (np.asarray(each, float).tobytes() for each in (layers, points, places))
+        found, at = _pass(*given, self.duration_s, self.highest_hz), places.index(here)
 
-        north, east, up = receiver.direction  # type: ignore[attr-defined]
-        back = np.radians(distance_azimuth(*here, sources.latitude, sources.longitude)[1])[:, None]
-        radial, across = -north * np.cos(back) - east * np.sin(back), north * np.sin(back) - east * np.cos(back)
-        (rr, rt, rz), (_, tt, tz), (_, _, zz) = np.moveaxis(ray_frame(sources.tensors, azimuths[:, at]), (2, 3), (0, 1))
-        mean, half = (rr + tt) / 2, (rr - tt) / 2
-        weights = [-up * mean, -up * zz, -up * rz, -up * half, radial * mean, radial * zz]
-        weights += [
-            radial * first + sign * across * second for sign in (1, -1) for first, second in ((rz, tz), (half, rt))
-        ]
-        times = series.start + series.dt * np.arange(series.values.shape[-1])
-        return times, np.stack(weights, axis=-1) @ series.values[row, column]
+        period, samples = self.duration_s / _TRUE, fft.next_fast_len(2 * found.frequencies, real=True)
+        elapsed = (np.arange(samples) - int((1 - _TRUE - _FADE) * samples)) / samples
+        size, delay = len(spread.delay), spread.delay.reshape(-1, 1)
+        share = found.share[at] * spread.share.reshape(-1, 1) * np.exp(-_DAMPING * delay / period)
+        weights = _weights(np.repeat(spread.tensors, delay.size // size, axis=0), points[0], points[1], receiver)
+        delay = np.broadcast_to(delay - elapsed[0] * period, share.shape)
+        weights = weights.reshape(size, -1, *weights.shape[1:])
+        spectra = combine(found.spectra, found.row[at], weights, delay, 2 * np.pi / period, share, found.frequencies)
+        velocity = fft.irfft(spectra, samples)
+        velocity *= np.exp(_DAMPING * elapsed) * fade((elapsed - _TRUE) / _FADE) * samples / period
+        return elapsed * period, velocity
 
 
 def forget_passes() -> None:
     """Free the memory of the passes that are kept."""
-    _series.cache_clear()
+    _pass.cache_clear()
+
+
+def _weights(tensors: np.ndarray, latitude: np.ndarray, longitude: np.ndarray, receiver: Receiver) -> np.ndarray:
+    """What each of the ten functions counts for in the receiver's direction, with axes point, tensor and function."""
+    (north, east, up), here = receiver.direction, (receiver.latitude, receiver.longitude)  # type: ignore[attr-defined]
+    back = np.radians(distance_azimuth(*here, latitude, longitude)[1])[:, None]
+    radial, across = -north * np.cos(back) - east * np.sin(back), north * np.sin(back) - east * np.cos(back)
+    turned = ray_frame(tensors, distance_azimuth(latitude, longitude, *here)[1])
+    (rr, rt, rz), (_, tt, tz), (_, _, zz) = turned.transpose(2, 3, 0, 1)
+    mean, half = (rr + tt) / 2, (rr - tt) / 2
+    weights = [-up * mean, -up * zz, -up * rz, -up * half, radial * mean, radial * zz]
+    weights += [radial * first + sign * across * second for sign in (1, -1) for first, second in ((rz, tz), (half, rt))]
+    return np.stack(weights, axis=-1)
 
 
 @lru_cache(maxsize=6)
-def _series(layers: bytes, levels: bytes, grid: bytes, duration: float, highest: float) -> _Series:
+def _pass(layers: bytes, points: bytes, places: bytes, duration: float, highest: float) -> _Pass:
     """One pass. Its arguments are bytes so that it is cached by content."""
-    model, depths = LayeredModel(*np.frombuffer(layers).reshape(6, -1)), np.frombuffer(levels)
-    distances, period = np.frombuffer(grid).reshape(depths.size, -1), duration / _TRUE
+    model, period = LayeredModel(*np.frombuffer(layers).reshape(6, -1)), duration / _TRUE
+    (latitude, longitude, depth), stations = np.frombuffer(points).reshape(3, -1), np.frombuffer(places).reshape(-1, 2)
+    distances = distance_azimuth(latitude, longitude, stations[:, :1], stations[:, 1:])[0] * METRES_PER_DEGREE
+    reach = np.hypot(distances, depth)
+    if not NEAREST <= reach.min() <= distances.max(initial=reach.min()) <= FARTHEST:
+        raise InputError(
+            f"Regional Green's functions hold from {NEAREST / 1e3:g} to {FARTHEST / 1e3:g} km, and these sources "
+            f"are {reach.min() / 1e3:.3g} to {reach.max() / 1e3:.4g} km from the stations."
+        )
+    depths, level = np.unique(depth, return_inverse=True)
+    grid, column, share = _distances(distances, level, depths[0], model.vs.min() / highest)
+
     steps = np.arange(int(highest * period) + 2 + _ROLL_OFF)
     omega = (2 * np.pi * steps - 1j * _DAMPING) / period
-    spectra = _integrals(model, depths, distances, omega, period)
-
     # The roll-off is taken at the complex frequency too, so that undoing the damping leaves a plain low-pass.
-    spectra *= 0.5 * special.erfc((omega * period / (2 * np.pi) - (steps.size - _ROLL_OFF / 2)) * 5.6 / _ROLL_OFF)
-    samples = fft.next_fast_len(2 * steps.size, real=True)
-    early = int((1 - _TRUE - _FADE) * samples)
-    share = (np.arange(samples) - early) / samples
-    gain = np.exp(_DAMPING * share) * fade((share - _TRUE) / _FADE) * samples / period
-    values = np.array([(np.roll(fft.irfft(one, samples), early, axis=-1) * gain).astype("f4") for one in spectra])
-    return _Series(share[0] * period, period / samples, values)
+    gain = 0.5 * special.erfc((omega * period / (2 * np.pi) - (steps.size - _ROLL_OFF / 2)) * 5.6 / _ROLL_OFF)
+    spectra = _integrals(model, depths, grid, omega, period)
+    spectra[..., : steps.size] *= gain.astype(np.complex64)
+    return _Pass(spectra.reshape(-1, *spectra.shape[2:]), steps.size, level[:, None] * spectra.shape[1] + column, share)
+
+
+def _distances(
+    distances: np.ndarray, level: np.ndarray, shallowest: float, wavelength: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A row of distances for each depth; and for each place and point, the columns that it takes, with their shares.
+
+    They are the distances themselves, filled out with the farthest, unless a grid from which to interpolate is shorter.
+    """
+    wanted = [np.unique(distances[:, level == i]) for i in range(level.max() + 1)]
+    width = max(map(len, wanted))
+    if width > _STENCIL:
+        nodes, column, share = _interpolation(distances, shallowest, wavelength)
+        if nodes.size < width:
+            return np.tile(nodes, (len(wanted), 1)), column, share
+    column = np.empty((*distances.shape, 1), int)
+    for i, own in enumerate(wanted):
+        column[:, level == i, 0] = np.searchsorted(own, distances[:, level == i])
+    return np.array([own.take(range(width), mode="clip") for own in wanted]), column, np.ones(column.shape)
+
+
+def _interpolation(distances: np.ndarray, shallowest: float, wavelength: float) -> tuple[np.ndarray, ...]:
+    """The nodes about some distances, with each one's stencil and Lagrange's weights. They run on through zero."""
+    nodes, half, farthest = [0.0], _STENCIL // 2, distances.max()
+    while len(nodes) <= half or nodes[-half] <= farthest:
+        nodes.append(nodes[-1] + min(wavelength / _IN_WAVELENGTH, math.hypot(nodes[-1], shallowest) / _IN_PATH))
+    grid = np.r_[-np.array(nodes[half:0:-1]), nodes]
+    stencil = np.searchsorted(grid, distances, "right")[..., None] + np.arange(-half, half)
+    own, share = grid[stencil], np.ones(stencil.shape)
+    for step in range(1, _STENCIL):
+        other = np.roll(own, step, axis=-1)
+        share *= (distances[..., None] - other) / (own - other)
+    used = np.bincount(stencil.ravel(), minlength=grid.size) > 0
+    return grid[used], (np.cumsum(used) - 1)[stencil], share
 
 
 def _integrals(
     model: LayeredModel, depths: np.ndarray, distances: np.ndarray, omega: np.ndarray, period: float
 ) -> np.ndarray:
-    """The ten functions, with axes depth, distance, function and frequency."""
+    """The ten functions, with axes depth, distance, function and frequency. The second and last are filled out."""
     # Kjartansson's (1979) constant Q, which is causal and so holds at complex frequencies.
     vp, vs = (
         speed * (1j * omega[:, None] / (2 * np.pi)) ** (np.arctan(1 / q) / np.pi)
@@ -190,7 +237,7 @@ def _integrals(
 
     # A sum stands for rings of sources 2 pi / step apart, whose waves must come too late to be seen.
     step = 2 * np.pi / max(distances.max() + model.vp.max() * (_TRUE + _FADE) * period, 6 * distances.max())
-    nearest = np.maximum(distances.min(axis=1), 1.0)
+    nearest = np.maximum(np.abs(distances).min(axis=1), 1.0)
     counts = (slowest + np.minimum(TAPER_WIDTH / nearest, 20 / depths).max()) / step
     if counts.sum() > _MOST_POINTS:
         raise InputError(
@@ -206,18 +253,20 @@ def _integrals(
     rock, slowest = np.moveaxis(rock, 1, -1).copy(), _padded(slowest, LANES, 0).reshape(-1, LANES).max(axis=1)
     layer = model.layer_at(depths)
     places = layer, np.maximum(depths - model.tops[layer], 0), nearest, table.ravel()
-    out = aligned(len(rock), depths.size, tables.shape[1], 10, 2, LANES, dtype=float)
-    block, thickness = 32 * max(_BLOCK // tables.size // 128, 1), model.thickness.copy()
-    for first in range(0, wavenumbers.size, block):
-        these = wavenumbers[first : first + block], weights[first : first + block]
-        bessel = _bessel(these[0][:, None] * tables.reshape(len(tables), -1, 1, DISTANCES))
+    spectra = np.zeros((depths.size, tables.shape[1], 10, len(rock), LANES), np.complex64)
+    thickness, groups = model.thickness.copy(), tables.reshape(len(tables), -1, 1, DISTANCES)
+    block = max(_BLOCK // tables.size // 4, 32)
+    out = aligned(len(rock), *spectra.shape[:3], 2, LANES, dtype=float) if block < wavenumbers.size else None
 
-        def some(f: int, these: tuple = these, bessel: np.ndarray = bessel) -> None:
-            integrate(*these, slowest[f], thickness, rock[f], places, bessel, out[f])
+    def some(k: slice, bessel: np.ndarray, f: int) -> None:
+        sums = aligned(*spectra.shape[:3], 2, LANES, dtype=float) if out is None else out[f]
+        integrate(wavenumbers[k], weights[k], slowest[f], thickness, rock[f], places, bessel, sums)
+        if k.stop >= wavenumbers.size:
+            spectra.real[..., f, :], spectra.imag[..., f, :] = sums[..., 0, :], sums[..., 1, :]
 
-        in_threads(some, range(len(rock))[::-1])
-    spectra = np.ascontiguousarray(out.transpose(1, 2, 3, 0, 5, 4)).view(complex)
-    return spectra.reshape(*spectra.shape[:3], -1)[:, : distances.shape[1], :, : omega.size]
+    for k in (slice(first, first + block) for first in range(0, wavenumbers.size, block)):
+        in_threads(partial(some, k, _bessel(wavenumbers[k, None] * groups)), range(len(rock))[::-1])
+    return spectra.reshape(*spectra.shape[:3], -1)
 
 
 def _padded(values: np.ndarray, multiple: int, axis: int) -> np.ndarray:
@@ -228,8 +277,8 @@ def _padded(values: np.ndarray, multiple: int, axis: int) -> np.ndarray:
 
 def _bessel(x: np.ndarray) -> np.ndarray:
     """Orders 0 to 3, on a new last axis but two. The recurrence is quick, but loses digits at small arguments."""
-    orders, small = [special.j0(x), special.j1(x)], x < 0.5
+    orders, small = [special.j0(x), special.j1(x)], np.abs(x) < 0.5
     for n in (2, 3):
-        orders.append(2 * (n - 1) * orders[-1] / np.maximum(x, 0.5) - orders[-2])
+        orders.append(2 * (n - 1) * orders[-1] / np.where(small, 1, x) - orders[-2])
         orders[-1][small] = special.jv(n, x[small])
     return np.stack(orders, axis=-3)

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultbook.earth.geodesy import RADIUS, distance_azimuth
+from faultbook.earth.geodesy import RADIUS, distance_azimuth, turn
 from faultbook.earth.layers import LayeredModel, layered_model
 from faultbook.earth.traveltimes import RAYS, TravelTimes, profile, travel_times
 from faultbook.errors import InputError, unknown
 from faultbook.greens.interface import Receiver
 from faultbook.greens.planewave import PlaneWave
-from faultbook.kernels.spectra import combine
+from faultbook.greens.subfaults import Subfaults
+from faultbook.kernels.spectra import combine, turned
 from faultbook.source.origin import Origin
 from faultbook.source.points import PointSources
 
@@ -79,17 +80,22 @@ class Teleseismic:
             In m s, with axes point, tensor and frequency.
         """
         phase, place = receiver.phase, (float(receiver.latitude), float(receiver.longitude))
-        rays = _rays(self, _Site(*place, phase), df, count)
-        self.model.require_rock(sources.depth, "The shallowest source")
-        depths, row = np.unique(sources.depth, return_inverse=True)
-        distances, azimuths = distance_azimuth(
-            sources.latitude, sources.longitude, receiver.latitude, receiver.longitude
-        )
-        weights = ray_elements(sources.tensors, azimuths, phase)
-        direct, *later = (
-            combine(near.radiation(depths) * path, row, weights, table.time(distances), 2 * np.pi * df)
-            for table, path, near in rays
-        )
+        rays, spread = _rays(self, _Site(*place, phase), df, count), Subfaults.of(sources)
+        depths, row = spread.levels
+        self.model.require_rock(depths[0], "The shallowest source")
+        distances, azimuths = distance_azimuth(sources.latitude, sources.longitude, *place)
+        weights, nearer = ray_elements(sources.tensors, azimuths, phase), 0.0
+        if spread is sources:  # Over one subfault the azimuth is the same, and the travel time is linear.
+            towards = np.stack(turn(1 / RADIUS, 0.0, azimuths), axis=-1)
+            nearer = (towards[:, None] @ spread.offsets).reshape(spread.delay.shape)
+
+        def along(table: TravelTimes, path: np.ndarray, near: PlaneWave) -> np.ndarray:
+            delay = spread.delay + table.time(distances)[:, None, None]
+            if spread is sources:
+                delay -= table.ray_parameter(distances)[:, None, None] * nearer
+            return combine(near.radiated(depths, path), row, weights, delay, 2 * np.pi * df, spread.share, count)
+
+        direct, *later = (along(*ray) for ray in rays)
         return sum(later, direct)
 
     def path(self, receiver: Receiver, omega: np.ndarray) -> tuple[TravelTimes, float, np.ndarray]:
@@ -172,8 +178,8 @@ def core_reflection(ray_parameter: float, earth: str) -> float:
     (vp, fluid), (vs, _), (density, heavy) = profile(earth, 1e3 * np.array([_CORE_KM, _CORE_KM + 10]))[:3]
     sines = ray_parameter / (RADIUS - 1e3 * _CORE_KM) * np.array([vp, vs, fluid])
     p, s, core = np.array([density * vp, density * vs, heavy * fluid]) / np.sqrt(np.maximum(1 - sines**2, 1e-9))
-    turned = np.sin(2 * np.arcsin(sines[1])) ** 2
-    return float((core + s * turned - p * (1 - turned)) / (core + s * turned + p * (1 - turned)))
+    converted = np.sin(2 * np.arcsin(sines[1])) ** 2
+    return float((core + s * converted - p * (1 - converted)) / (core + s * converted + p * (1 - converted)))
 
 
 def attenuation(omega: np.ndarray, t_star: float) -> np.ndarray:
@@ -184,9 +190,7 @@ def attenuation(omega: np.ndarray, t_star: float) -> np.ndarray:
 
 def ray_frame(tensors: np.ndarray, azimuth: np.ndarray) -> np.ndarray:
     """Each point's tensors in the axes r (towards its `azimuth`), t (to the right of that) and z (down)."""
-    cos, sin = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
-    axes = np.moveaxis(np.array([[cos, sin, 0 * cos], [-sin, cos, 0 * cos], [0 * cos, 0 * cos, 1 + 0 * cos]]), 2, 0)
-    return axes[:, None] @ tensors @ axes[:, None].swapaxes(2, 3)
+    return turned(tensors, np.radians(azimuth, dtype=float))
 
 
 def ray_elements(tensors: np.ndarray, azimuth: np.ndarray, phase: str) -> np.ndarray:

@@ -12,10 +12,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, make_attribute_wrapper, models, register_model, type_callable
 
 from faultbook.kernels.lanes import FUSED, Lanes, as_vector, call, intrinsic, power_of_two
 
+LANES = 8  # Of the vectors that `get` and `put` take.
 _LEAST_EXPONENT = -80.0  # Products of numbers much smaller than its exponential would be subnormal, and slow.
 # Each is the sum of a short number, whose whole multiples are exact, and the rest.
 _LN2, _PI = (0.6931471803691238, 1.9082149292705877e-10), (3.1415926534682512, 1.2154201013012384e-10)
@@ -33,6 +35,7 @@ class _Model(models.StructModel):
         super().__init__(manager, kind, [("real", kind.part), ("imag", kind.part)])
 
 
+_DOUBLE = _Complex(Lanes(types.float64, LANES))
 make_attribute_wrapper(_Complex, "real", "real")
 make_attribute_wrapper(_Complex, "imag", "imag")
 
@@ -170,3 +173,60 @@ def exp(_: Any, value: Any) -> Any:
 def turn(_: Any, angle: Any) -> Any:
     """exp(i angle), for a real vector in double precision."""
     return _Complex(angle)(angle), _code(lambda a: _turn(a[0]))
+
+
+def _shuffled(builder: Any, a: Any, b: Any, order: Sequence[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), list(order)))
+
+
+@intrinsic
+def from_pairs(_: Any, pairs: Any) -> Any:
+    """From a real vector in which real and imaginary parts alternate, as NumPy keeps them."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = [_shuffled(builder, values[0], values[0], range(part, pairs.count, 2)) for part in (0, 1)]
+        return cgutils.make_anonymous_struct(builder, parts)
+
+    return _Complex(Lanes(pairs.dtype, pairs.count // 2))(pairs), code
+
+
+@intrinsic
+def as_pairs(_: Any, value: Any) -> Any:
+    """The reverse of `from_pairs`."""
+    count = value.part.count
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        real, imag = (builder.extract_value(values[0], part) for part in (0, 1))
+        return _shuffled(builder, real, imag, [lane + part for lane in range(count) for part in (0, count)])
+
+    return Lanes(value.part.dtype, 2 * count)(value), code
+
+
+def _index(context: Any, builder: Any, signature: Any, values: Any, part: int) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, values[0]).data
+    vectors = builder.bitcast(data, ir.VectorType(ir.DoubleType(), LANES).as_pointer())
+    at = context.cast(builder, values[1], signature.args[1], types.intp)
+    return builder.gep(vectors, [builder.add(builder.add(at, at), at.type(part))])
+
+
+@intrinsic
+def get(_: Any, array: Any, at: Any) -> Any:
+    """The complex vector of this flat index in a contiguous float64 array whose last axes are part and lane."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts = [builder.load(_index(context, builder, signature, values, part), align=8) for part in (0, 1)]
+        return cgutils.make_anonymous_struct(builder, parts)
+
+    return (_DOUBLE(array, at), code) if array.layout == "C" and array.dtype == types.float64 else None
+
+
+@intrinsic
+def put(_: Any, array: Any, at: Any, value: Any) -> Any:
+    """The reverse of `get`."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for part in (0, 1):
+            to = _index(context, builder, signature, values, part)
+            builder.store(builder.extract_value(values[2], part), to, align=8)
+
+    return (types.void(array, at, _DOUBLE), code) if array.layout == "C" and array.dtype == types.float64 else None

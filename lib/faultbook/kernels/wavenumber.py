@@ -16,13 +16,12 @@ import math
 import numpy as np
 from numba import njit
 
-from faultbook.kernels.complex_lanes import exp, over
-from faultbook.kernels.lanes import Vector, aligned, callee, inlined, least, load, sqrt, store, where
+from faultbook.kernels.complex_lanes import LANES, exp, get, over, put
+from faultbook.kernels.lanes import Vector, aligned, callee, inlined, least, sqrt, where
 
 Matrix = tuple[Vector, Vector, Vector, Vector]
 
-LANES = 8  # Frequencies at a time.
-DISTANCES = 4  # And distances.
+DISTANCES = 4  # That are summed at a time.
 TAPER_WIDTH = 45.0  # Over the nearest distance: the span of wavenumbers in which the integrand is faded out.
 _REACH = 18.0  # Nepers of decay, from the surface, beyond which neither a source nor an interface is reached.
 _RUN = 32  # Wavenumbers whose integrands wait in the cache to be summed.
@@ -58,25 +57,14 @@ def integrate(
 
 
 @inlined
-def _get(array: np.ndarray, at: int) -> Vector:
-    return complex(load(array, 2 * LANES * at, LANES), load(array, 2 * LANES * at + LANES, LANES))
-
-
-@inlined
-def _put(array: np.ndarray, at: int, value: Vector) -> None:
-    store(array, 2 * LANES * at, value.real)
-    store(array, 2 * LANES * at + LANES, value.imag)
-
-
-@inlined
 def _matrix(array: np.ndarray, at: int) -> Matrix:
-    return _get(array, at), _get(array, at + 1), _get(array, at + 2), _get(array, at + 3)
+    return get(array, at), get(array, at + 1), get(array, at + 2), get(array, at + 3)
 
 
 @inlined
 def _keep(array: np.ndarray, at: int, a: Matrix) -> None:
     for i in range(4):
-        _put(array, at + i, a[i])
+        put(array, at + i, a[i])
 
 
 @inlined
@@ -133,7 +121,7 @@ def _waves(k: float, thickness: np.ndarray, rock: np.ndarray, kept: np.ndarray, 
     """Keep each layer's own waves, and the decay `above` it. The result is the last layer that is reached."""
     decay, last = 0.0, 0
     for last in range(thickness.size):
-        kp2, ks2, mu, at = _get(rock, 6 * last), _get(rock, 6 * last + 1), _get(rock, 6 * last + 2), _KEPT * last
+        kp2, ks2, mu, at = get(rock, 6 * last), get(rock, 6 * last + 1), get(rock, 6 * last + 2), _KEPT * last
         p, s = _root(k * k - kp2), _root(k * k - ks2)
         short_p, short_s = kp2 * over(k + p), ks2 * over(k + s)
         _keep(kept, at + _P, (p, s, short_p - short_s, s))
@@ -152,13 +140,13 @@ def _solve(last: int, deepest: int, thickness: np.ndarray, rock: np.ndarray, kep
     """Keep each layer's amplitudes to the `deepest`: down-going at its top and up-going at its foot, for each force."""
     # Upwards, the traction that each unit of displacement meets.
     at = _KEPT * last
-    entry, sh_impedance = _inverse(_matrix(kept, at + _MOTION)), -_get(rock, 6 * last + 2) * _get(kept, at + _S)
+    entry, sh_impedance = _inverse(_matrix(kept, at + _MOTION)), -get(rock, 6 * last + 2) * get(kept, at + _S)
     impedance = _times(_matrix(kept, at + _TRACTION), entry)
     _keep(kept, at + _DOWN, entry)
     for j in range(last - 1, -1, -1):
         at = _KEPT * j
-        motion, traction, s = _matrix(kept, at + _MOTION), _matrix(kept, at + _TRACTION), _get(kept, at + _S)
-        travel = _travel(_get(kept, at + _P), s, _get(kept, at + _GAP), thickness[j])
+        motion, traction, s = _matrix(kept, at + _MOTION), _matrix(kept, at + _TRACTION), get(kept, at + _S)
+        travel = _travel(get(kept, at + _P), s, get(kept, at + _GAP), thickness[j])
         mismatch = _inverse(_plus(_mirrored(traction), _times(impedance, _mirrored(motion))))
         a = _times(mismatch, _minus(traction, _times(impedance, motion)))
         bounce = (
@@ -170,15 +158,15 @@ def _solve(last: int, deepest: int, thickness: np.ndarray, rock: np.ndarray, kep
         back = _carried(travel, bounce)
         entry = _inverse(_plus(motion, _times(_mirrored(motion), back)))
         impedance = _times(_minus(traction, _times(_mirrored(traction), back)), entry)
-        own = _get(rock, 6 * j + 2) * s
+        own = get(rock, 6 * j + 2) * s
         sh_bounce = (own + sh_impedance) * over(own - sh_impedance) * travel[3]
         sh_entry = over(1 + sh_bounce * travel[3])
         sh_impedance = own * (sh_bounce * travel[3] - 1) * sh_entry
         _keep(kept, at + _TRAVEL, travel)
         _keep(kept, at + _DOWN, entry)
         _keep(kept, at + _UP, bounce)
-        _put(kept, at + _SH_DOWN, sh_entry)
-        _put(kept, at + _SH_UP, sh_bounce)
+        put(kept, at + _SH_DOWN, sh_entry)
+        put(kept, at + _SH_UP, sh_bounce)
 
     # Downwards, the displacement under a unit force along x (first column) and down (second).
     a, sh = _inverse(impedance), -over(sh_impedance)
@@ -188,16 +176,16 @@ def _solve(last: int, deepest: int, thickness: np.ndarray, rock: np.ndarray, kep
         down = _times(_matrix(kept, at + _DOWN), displacement)
         _keep(kept, at + _DOWN, down)
         if j == last:
-            _put(kept, at + _SH_DOWN, sh)
+            put(kept, at + _SH_DOWN, sh)
             break
         up, motion = _times(_matrix(kept, at + _UP), down), _matrix(kept, at + _MOTION)
-        travel, sh_down = _matrix(kept, at + _TRAVEL), _get(kept, at + _SH_DOWN) * sh
-        sh_up = _get(kept, at + _SH_UP) * sh_down
+        travel, sh_down = _matrix(kept, at + _TRAVEL), get(kept, at + _SH_DOWN) * sh
+        sh_up = get(kept, at + _SH_UP) * sh_down
         displacement = _plus(_times(motion, _carried(travel, down)), _times(_mirrored(motion), up))
         sh = sh_down * travel[3] + sh_up
         _keep(kept, at + _UP, up)
-        _put(kept, at + _SH_DOWN, sh_down)
-        _put(kept, at + _SH_UP, sh_up)
+        put(kept, at + _SH_DOWN, sh_down)
+        put(kept, at + _SH_UP, sh_up)
 
 
 @callee
@@ -214,19 +202,19 @@ def _integrands(
 ) -> None:
     """The ten of a source in layer j, with so much of it `left` beneath; or less than none, in a half-space."""
     at = _KEPT * j
-    p, s, gap = _get(kept, at + _P), _get(kept, at + _S), _get(kept, at + _GAP)
+    p, s, gap = get(kept, at + _P), get(kept, at + _S), get(kept, at + _GAP)
     travel = _travel(p, s, gap, below)
     even = odd = _carried(travel, _matrix(kept, at + _DOWN))
-    sh_even = sh_odd = travel[3] * _get(kept, at + _SH_DOWN)
+    sh_even = sh_odd = travel[3] * get(kept, at + _SH_DOWN)
     if left >= 0:
         travel = _travel(p, s, gap, left)
-        up, sh_up = _carried(travel, _matrix(kept, at + _UP)), travel[3] * _get(kept, at + _SH_UP)
+        up, sh_up = _carried(travel, _matrix(kept, at + _UP)), travel[3] * get(kept, at + _SH_UP)
         even, odd, sh_even, sh_odd = _plus(even, up), _minus(odd, up), sh_even + sh_up, sh_odd - sh_up
     traction = _matrix(kept, at + _TRACTION)
     motion, stress, shear = _times(_matrix(kept, at + _MOTION), even), _times(traction, even), _times(traction, odd)
 
     # Strains under the force along x (h) and down (z): along x, down, shear in the plane, and the two of SH.
-    per_shear, per_normal, lame = weight * _get(rock, 6 * j + 3), weight * _get(rock, 6 * j + 4), _get(rock, 6 * j + 5)
+    per_shear, per_normal, lame = weight * get(rock, 6 * j + 3), weight * get(rock, 6 * j + 4), get(rock, 6 * j + 5)
     along_h, along_z = -k * weight * motion[0], -k * weight * motion[1]
     down_h, down_z = per_normal * stress[2] - lame * along_h, per_normal * stress[3] - lame * along_z
     shear_h, shear_z = per_shear * shear[0], per_shear * shear[1]
@@ -236,7 +224,7 @@ def _integrands(
              0.5 * (shear_h + upright), 0.5 * (flat - along_h), 0.5 * (upright - shear_h), 0.5 * (flat + along_h))
     # fmt: on
     for term in range(10):
-        _put(terms, to + _RUN * term, found[term])
+        put(terms, to + _RUN * term, found[term])
 
 
 @callee
@@ -247,17 +235,17 @@ def _sum(
     for group in range(bessel.shape[1]):
         for term in range(10):
             at, order = 10 * (depth * out.shape[1] + DISTANCES * group) + term, _ORDERS[term]
-            a, b, c, d = _get(out, at), _get(out, at + 10), _get(out, at + 20), _get(out, at + 30)
+            a, b, c, d = get(out, at), get(out, at + 10), get(out, at + 20), get(out, at + 30)
             for n in range(count):
-                value, row = _get(terms, _RUN * (10 * depth + term) + n), np.uint64(first + n)
+                value, row = get(terms, _RUN * (10 * depth + term) + n), np.uint64(first + n)
                 a += value * bessel[table, group, order, row, 0]
                 b += value * bessel[table, group, order, row, 1]
                 c += value * bessel[table, group, order, row, 2]
                 d += value * bessel[table, group, order, row, 3]
-            _put(out, at, a)
-            _put(out, at + 10, b)
-            _put(out, at + 20, c)
-            _put(out, at + 30, d)
+            put(out, at, a)
+            put(out, at + 10, b)
+            put(out, at + 20, c)
+            put(out, at + 30, d)
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -287,7 +275,7 @@ def _integrate(
             _solve(last, layer[-1], thickness, rock, kept)
             for d in range(layer.size):
                 j, faded = layer[d], (k - slowest) * nearest[d] / TAPER_WIDTH
-                if j > last or above[j] + least(_get(kept, _KEPT * j + _S).real) * below[d] > _REACH:
+                if j > last or above[j] + least(get(kept, _KEPT * j + _S).real) * below[d] > _REACH:
                     break
                 if faded <= 1 and counts[d] == n:
                     weight = weights[first + n] * (0.5 * math.erfc(6.4 * (faded - 0.5)) if faded > 0 else 1.0)
