@@ -1,0 +1,152 @@
+"""Green's functions of whole subfaults, across which the rupture front takes time to pass."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from faultbook.earth import LayeredModel
+from faultbook.earth.geodesy import METRES_PER_DEGREE, distance_azimuth
+from faultbook.earth.traveltimes import REGIONAL, SURFACE_WAVES
+from faultbook.errors import InputError, require_positive
+from faultbook.greens import ByPhase, Greens, Receiver, Regional, Teleseismic, Trench
+from faultbook.greens.subfaults import Subfaults
+from faultbook.records import Records
+from faultbook.source import Fault, PointSources
+
+MOST_POINTS = 16  # Along each side of a subfault.
+# The slowest that each phase sweeps over the ground, in m/s: at 28 degrees, or as a long surface wave.
+_APPARENT = {"P": 12e3, "SH": 7e3} | SURFACE_WAVES
+
+
+def over_subfaults(
+    greens: Greens, records: Records, fault: Fault, model: LayeredModel, speed_km_s: float, *, tolerance: float = 0.03
+) -> Greens:
+    """Integrate Green's functions over each subfault, with the delay of a front that crosses it from the hypocentre.
+
+    The result takes the place of `greens` in any slip inversion on this fault. Each subfault keeps its moment, which is
+    shared among Gauss-Legendre points as their rigidity is, and its time is that at which the front passes its centre.
+    Each phase has as many points as its band and its nearest station need, up to 16 a side. A phase that needs only one
+    keeps its own Green's functions. Those of a `Trench` are integrated along strike alone.
+
+    Parameters
+    ----------
+    greens : Greens
+        Those of point sources.
+    records : Records
+        The filtered channels that will be fitted.
+    fault : Fault
+    model : LayeredModel
+        The layers at the source.
+    speed_km_s : float
+        That of the front.
+    tolerance : float, default 0.03
+        The error allowed along each side, as a share of a point source's amplitude, for the slowest wave at the band's
+        upper corner.
+
+    Returns
+    -------
+    Greens
+        Its `spectra` takes only the sources that ``fault.sources`` gives.
+
+    References
+    ----------
+    Hartzell and Heaton (1983), BSSA 73, 1553. Ji, Wald and Helmberger (2002), BSSA 92, 1192.
+    """
+    require_positive(speed_km_s=speed_km_s, tolerance=tolerance)
+    parts = {}
+    for phase in np.unique(records.column("phase")).tolist():
+        own = _own(greens, phase)
+        rows, columns = points_needed(records.of_phase(phase), fault, model, speed_km_s, tolerance)
+        rows = 1 if isinstance(own, Trench) else rows  # Every other depth would need a new run of the solver.
+        parts[phase] = integrated(own, fault, model, speed_km_s, (rows, columns)) if rows * columns > 1 else own
+    return ByPhase(parts)
+
+
+def points_needed(
+    records: Records, fault: Fault, model: LayeredModel, speed_km_s: float, tolerance: float
+) -> tuple[int, int]:
+    """How many rows of points, and points in a row, the subfaults need for the channels of one phase."""
+    phase, omega = records.channels[0].phase, 2 * np.pi * max(band.high for band in records.bands())
+    latitude, longitude, depth = fault.centres
+    shear = float(model.vs[model.layer_at(depth[fault.seismogenic(model)])].min())
+    level = 1.1 / shear if phase == REGIONAL else 1 / _APPARENT[phase]  # 1.1 is for the Rayleigh wave.
+    dip = np.radians(fault.dips)
+    steep = level if phase in (REGIONAL, *SURFACE_WAVES) else float(np.max(level * np.cos(dip) + np.sin(dip) / shear))
+    stations = np.unique([[channel.latitude, channel.longitude] for channel in records], axis=0)
+    arcs = distance_azimuth(latitude, longitude, stations[:, :1], stations[:, 1:])[0]
+    nearest = float(np.hypot(arcs * METRES_PER_DEGREE, depth - model.water_depth).min())
+    width, length = np.max([(part.cell_width, part.cell_length) for part in fault.segments], axis=0)
+    rows, columns = (
+        _order(omega * side * (1e-3 / speed_km_s + slowness), 2 * nearest / side, tolerance)
+        for side, slowness in ((width, steep), (length, level))
+    )
+    return rows, columns
+
+
+def _order(radians: float, away: float, tolerance: float) -> int:
+    """The fewest points for waves whose phase turns so far along a side, and for 1 / r^2 so many half-sides away."""
+    turns = np.linspace(0, radians / 2, 32)
+    for count in range(1, MOST_POINTS):
+        nodes, weights = leggauss(count)
+        waves = np.cos(np.outer(turns, nodes)) @ weights / 2 - np.sinc(turns / np.pi)
+        near = weights @ (1 / (away**2 + nodes**2)) / (2 / away * np.arctan(1 / away)) - 1
+        if max(np.abs(waves).max(), abs(near)) <= tolerance:
+            return count
+    return MOST_POINTS
+
+
+def integrated(greens: Greens, fault: Fault, model: LayeredModel, speed_km_s: float, shape: tuple[int, int]) -> Greens:
+    """As `over_subfaults`, with so many rows of points and points in a row, whatever the phase."""
+    (down, deep), (along, long) = leggauss(shape[0]), leggauss(shape[1])
+    found = []
+    for part in fault.segments:
+        x = part.along[:, None, None] + part.cell_length / 2 * along
+        y = part.down[:, None, None] + part.cell_width / 2 * down[:, None]
+        x, y = np.broadcast_arrays(x, y)
+        paths = (
+            np.sqrt(x**2 + y**2 + part.miss**2) - np.hypot(np.hypot(part.along, part.down), part.miss)[:, None, None]
+        )
+        found.append((*part.locate(x, y), paths / (1e3 * speed_km_s)))
+    latitude, longitude, depth, delay = map(np.concatenate, zip(*found, strict=True))
+    if shape[0] > 1:
+        model.require_rock(depth, "The top of the shallowest subfault")
+    share = np.outer(deep, long) * np.maximum(model.rigidity(depth), 1.0)
+    share /= share.sum(axis=(1, 2), keepdims=True)
+    return _Integrated(greens, (latitude, longitude, depth[..., 0], delay, share), [])
+
+
+@dataclass(frozen=True, eq=False)
+class _Integrated:
+    greens: Greens
+    points: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+    _last: list[Subfaults]  # Every channel of a problem asks for the same sources, whose geometry is worked out once.
+
+    def spectra(self, sources: PointSources, receiver: Receiver, df: float, count: int) -> np.ndarray:
+        spread, own = self._spread(sources), _own(self.greens, receiver.phase)
+        if isinstance(own, Teleseismic | Regional):
+            return own.spectra(spread, receiver, df, count)
+        total = np.zeros((*sources.tensors.shape[:2], count), complex)
+        for row in range(spread.delay.shape[1]):
+            each = own.spectra(spread.points(row), receiver, df, count).reshape(len(total), -1, *total.shape[1:])
+            late = np.exp(-2j * np.pi * df * np.arange(count) * spread.delay[:, row, :, None])
+            total += np.einsum("npmf,npf->nmf", each, spread.share[:, row, :, None] * late)
+        return total
+
+    def _spread(self, sources: PointSources) -> Subfaults:
+        for spread in self._last:
+            if spread.tensors is sources.tensors and spread.latitude is sources.latitude:
+                return spread
+        if len(sources.depth) != len(self.points[0]):
+            raise InputError(
+                f"These Green's functions are of a fault of {len(self.points[0])} subfaults, and cannot serve "
+                f"{len(sources.depth)} sources."
+            )
+        spread = Subfaults(sources.latitude, sources.longitude, sources.depth, sources.tensors, *self.points)
+        self._last[:] = [spread]
+        return spread
+
+
+def _own(greens: Greens, phase: str) -> Greens:
+    """The part that serves a phase."""
+    return _own(greens.parts[phase], phase) if isinstance(greens, ByPhase) and phase in greens.parts else greens
