@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from faultbook.api.inputs import read_records
     from faultbook.api.loading import load
     from faultbook.api.moment_tensor import MomentTensorResult, invert_moment_tensor
+    from faultbook.api.redrawing import redraw
     from faultbook.api.relocation import RelocationResult, relocate
     from faultbook.api.result import Result
     from faultbook.api.slip import SlipResult, invert_slip
@@ -50,6 +51,7 @@ __all__ = [
     "load",
     "measure_directivity",
     "read_records",
+    "redraw",
     "relocate",
     "require_positive",
     "unknown",
@@ -63,6 +65,7 @@ _HOMES = {
     "api.inputs": ("read_records",),
     "api.loading": ("load",),
     "api.moment_tensor": ("invert_moment_tensor", "MomentTensorResult"),
+    "api.redrawing": ("redraw",),
     "api.relocation": ("relocate", "RelocationResult"),
     "api.result": ("Result",),
     "api.slip": ("invert_slip", "SlipResult"),

@@ -6,20 +6,26 @@ import os
 import tempfile
 import textwrap
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from html import escape
 from pathlib import Path
 from typing import Any, ClassVar
 
 import pandas as pd
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 
 from faultbook import store
 from faultbook.api import hdf5
+from faultbook.api.plot_calls import Ground, on_ground
 from faultbook.display import shown
 from faultbook.errors import InputError, unknown
-from faultbook.plots import save_figure
-from faultbook.plots.style import as_png, label_evidence, styled
+from faultbook.plots import figure_style
+from faultbook.plots.drawing import drawing_in
+from faultbook.plots.maps import ground_of
+from faultbook.plots.saving import save_for_run
+from faultbook.plots.sheet import Panels
+from faultbook.plots.style import as_png, label_evidence
 from faultbook.tables import defuse_csv
 
 WHOLE = "result.h5"
@@ -42,6 +48,7 @@ class Findings:
     versions: dict[str, str]
     spreads: dict[str, float] = field(default_factory=dict)
     unresolved: tuple[str, ...] = ()
+    ground: dict[str, Ground] = field(default_factory=dict)  # Under each figure's maps, once it has been stored.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,26 +120,50 @@ class Result:
             table[""] = ["unresolved" * (name in self.unresolved) for name in names]
         return table
 
-    def plot(self, name: str | None = None) -> Figure:
+    def plot(
+        self,
+        name: str | None = None,
+        *,
+        ax: Panels = None,
+        width: float | str | None = None,
+        font: str | None = None,
+        font_size: float | None = None,
+        cmap: str | Colormap | None = None,
+    ) -> Figure:
         """Draw a figure, with the kind of evidence in its corner.
 
         Parameters
         ----------
         name : str, optional
             One of `figures`. By default the first.
+        ax : Axes, or a sequence or mapping of Axes, optional
+            Draw in your own axes: the first panel in one, the panels in turn in a sequence, or by letter in a mapping.
+            Your figure is labelled only if the evidence is synthetic.
+        width, font, font_size, cmap : optional
+            As for `plots.figure_style`.
 
         Returns
         -------
         matplotlib.figure.Figure
-            It shows itself in a notebook. Elsewhere, use its `savefig`.
+            It shows itself in a notebook. Elsewhere, use its `savefig`, or `plots.save_figure`.
         """
         if not self.figures:
             raise InputError("This result has no figures.")
         if (name := name or next(iter(self.figures))) not in self.figures:
             raise unknown("figure", name, self.figures)
-        with styled():
-            label_evidence(figure := self._drawings()[name](), self.evidence)
+        choices = (width, font, font_size, cmap)
+        with figure_style(*choices):
+            figure = self._draw(name, ax, any(choice is not None for choice in choices))
+            if (evidence := self._evidence_of(name)) and (ax is None or evidence == "synthetic"):
+                label_evidence(figure, evidence)
         return figure
+
+    def _draw(self, name: str, ax: Panels, restyled: bool) -> Figure:
+        with on_ground(self._findings.ground.get(name)), drawing_in(ax):
+            return self._drawings()[name]()
+
+    def _evidence_of(self, name: str) -> str:
+        return self.evidence
 
     def write(self, folder: str | Path, *, figures: bool = True) -> Path:
         """Store the result, so that `load` gives it back.
@@ -161,10 +192,11 @@ class Result:
         return folder
 
     def _stage(self, stage: Path, figures: bool) -> None:
-        self._write_all(stage)
         captions, found = self.figures if figures else {}, self._findings
-        for name in captions:
-            save_figure(self.plot(name), stage / "figures" / name, self.evidence)
+        drawn = {name: self.plot(name) for name in captions}
+        for name, figure in drawn.items():
+            save_for_run(figure, stage / "figures" / name, self.evidence)
+        self._write_all(stage, drawn)
         results = {
             "name": self._NAME,
             "title": found.title,
@@ -182,11 +214,12 @@ class Result:
         }
         store.write_results(stage, results)
 
-    def _write_all(self, folder: Path) -> None:
+    def _write_all(self, folder: Path, drawn: Mapping[str, Figure]) -> None:
         self._write_files(folder)
         for table in folder.glob("*.csv"):
             defuse_csv(table)
-        hdf5.write(folder / WHOLE, self)
+        ground = self._findings.ground | {name: ground_of(figure) for name, figure in drawn.items()}
+        hdf5.write(folder / WHOLE, replace(self, _findings=replace(self._findings, ground=ground)))
 
     def _write_files(self, folder: Path) -> None:
         """The files of the method, in the field's formats."""

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import textwrap
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -22,7 +23,8 @@ from faultbook.errors import InputError, lowered, require_positive, unknown
 from faultbook.sweeps import SCHEDULER_VARIABLE, connect
 from faultbook.tables import read_yaml
 
-_PATH_PARAMETERS = ("records", "event", "inventory", "model", "section", "bulletin", "stations", "slip_model", "points")
+_PATH_PARAMETERS = {"records", "event", "inventory", "model", "section", "bulletin", "stations", "slip_model", "points"}
+_PATH_PARAMETERS |= {"gnss", "insar", "segments"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -66,8 +68,10 @@ def parser() -> argparse.ArgumentParser:
         help="backprojection, coulomb, directivity, finite-fault, moment-tensor or relocation",
     )
     run.add_argument("--params", type=Path, required=True, metavar="FILE.yaml", help="the method's parameters")
-    fetch = commands.add_parser("fetch", help="download a study's records, or those of your own earthquake")
-    fetch.add_argument("studies", nargs="*", metavar="STUDY", help="or `atlas`; or none, with --origin and --magnitude")
+    fetch = commands.add_parser("fetch", help="download a study's records, your own earthquake's, or map layers")
+    fetch.add_argument(
+        "studies", nargs="*", metavar="STUDY", help="or `atlas`, or `maps`; or none, with --origin and --magnitude"
+    )
     fetch.add_argument(
         "--origin", nargs=4, metavar=("TIME", "LATITUDE", "LONGITUDE", "DEPTH_KM"), help="of your own earthquake"
     )
@@ -83,6 +87,8 @@ def parser() -> argparse.ArgumentParser:
     init = commands.add_parser("init", help="copy the notebooks and study files to a folder, to edit")
     init.add_argument("folder", type=Path, metavar="DIR", help="nothing in it is overwritten")
     figures = commands.add_parser("figures", help="copy the figures of full-size study runs to figures/")
+    figures.add_argument("--force", action="store_true", help="even in place of better evidence or more layers")
+    _add_redraw(commands)
     compare = commands.add_parser("compare", help="show which values and inputs differ between two runs")
     compare.add_argument("first", type=Path, metavar="RUN_A", help="a run's folder, or a folder of runs")
     compare.add_argument("second", type=Path, metavar="RUN_B", help="likewise")
@@ -116,6 +122,23 @@ def parser() -> argparse.ArgumentParser:
     for command, action in ((reproduce, _reproduce), (run, _run), (fetch, _fetch), (init, _init), (figures, _figures)):
         command.set_defaults(command=action)
     return parser
+
+
+def _add_redraw(commands: Any) -> None:
+    redraw = commands.add_parser("redraw", help="draw a stored run's figures again, for a journal")
+    redraw.add_argument("run", type=Path, metavar="RUN", help="a run's folder, such as runs/palu")
+    redraw.add_argument("figures", nargs="*", metavar="FIGURE", help="default: all")
+    redraw.add_argument(
+        "--width", metavar="MM|COLUMN", help="millimetres; or agu, gji, ssa or nature, with -2 for two columns"
+    )
+    redraw.add_argument("--font", metavar="NAME", help="an installed family, such as Arial")
+    redraw.add_argument("--font-size", type=float, metavar="PT", help="default: 7.5")
+    redraw.add_argument("--cmap", metavar="NAME", help="a colour map of Matplotlib's or Crameri's")
+    redraw.add_argument("--format", default="pdf", help="pdf (default), eps, svg, png, tiff; csv or nc for the numbers")
+    redraw.add_argument("--dpi", type=float, metavar="N", help="default: 300")
+    redraw.add_argument("--out", type=Path, default=Path("redrawn"), metavar="DIR", help="default: redrawn")
+    redraw.add_argument("--list", action="store_true", help="only name the run's figures")
+    redraw.set_defaults(command=_redraw)
 
 
 def _job(notebook: Path, name: str, given: dict[str, Any], out: Path) -> Job:
@@ -179,12 +202,19 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 def _run(arguments: argparse.Namespace) -> int:
     notebook, given = studies.method_notebook(arguments.method), read_yaml(arguments.params)
     given = lowered(given, parameters_of(notebook))
-    for name in _PATH_PARAMETERS:
-        # A relative path is looked for in the working folder, and then beside the parameter file.
-        if isinstance(text := given.get(name), str) and text and not _matches(text):
-            beside = str(arguments.params.parent / text)
-            given[name] = beside if _matches(beside) else text
+    given |= {name: _found(given[name], arguments.params.parent) for name in _PATH_PARAMETERS & {*given}}
     return _execute([_job(notebook, arguments.method, given | dict(arguments.p), arguments.out)], arguments.out, 1)
+
+
+def _found(value: Any, folder: Path) -> Any:
+    """A relative path is looked for in the working folder, and then in `folder`. It may be in a list or a mapping."""
+    if isinstance(value, list):
+        return [_found(item, folder) for item in value]
+    if isinstance(value, dict):
+        return {key: item if key == "name" else _found(item, folder) for key, item in value.items()}
+    if isinstance(value, str) and value and not _matches(value) and _matches(str(folder / value)):
+        return str(folder / value)
+    return value
 
 
 def _matches(pattern: str) -> bool:
@@ -277,6 +307,20 @@ def _figures(arguments: argparse.Namespace) -> int:
     for run in full:
         print(f"figures/{run.name}: from the run on {store.read_results(run)['evidence']} data")
     print("Index: figures/README.md")
+    return 0
+
+
+def _redraw(arguments: argparse.Namespace) -> int:
+    import faultbook
+
+    if arguments.list:
+        for name, caption in faultbook.load(arguments.run).figures.items():
+            print(f"{name:28} {textwrap.shorten(caption, 90, placeholder=' ...')}")
+        return 0
+    options = {name: vars(arguments)[name] for name in ("width", "font", "font_size", "cmap", "format", "dpi", "out")}
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"faultbook: {message}", file=sys.stderr)
+        print(*faultbook.redraw(arguments.run, *arguments.figures, **options), sep="\n")
     return 0
 
 

@@ -18,13 +18,14 @@ from IPython.display import Image, Markdown, display
 from matplotlib.figure import Figure
 
 from faultbook import store
-from faultbook.api.result import Result
+from faultbook.api.plot_calls import copy_calls, forget_call, layers_of, store_call
+from faultbook.api.result import WHOLE, Result
 from faultbook.compendium.claims import Doubts, claims_table, conclusion, judge
 from faultbook.compendium.parameters import edited_since, from_history
 from faultbook.compendium.report import write_report
 from faultbook.compendium.studies import Study, data_folder, holds_files
 from faultbook.errors import unknown
-from faultbook.plots import save_figure
+from faultbook.plots.saving import save_for_run
 from faultbook.records import Bulletin, Records, read_records
 from faultbook.records.exclusion import patterns_in
 from faultbook.records.io.ledger import read_ledger
@@ -70,7 +71,8 @@ class Run:
         self._values: dict[str, Any] = {}
         self._intervals: dict[str, Sequence[float]] = {}
         self._doubts, self._probes = Doubts(), dict[str, Any]()
-        self._figures: dict[str, dict[str, str]] = {}
+        self._figures: dict[str, dict[str, Any]] = {}
+        self._unstored: dict[str, Figure] = {}  # A result's, which need no storing if the result is stored.
         self._notes: dict[str, str] = {}
         self._claims: list[dict[str, Any]] = []
         self._included: dict[str, dict[str, Any]] = {}
@@ -275,6 +277,7 @@ class Run:
             self._figures[name] = figure | {"name": name}
             for kind in ("png", "pdf"):
                 shutil.copyfile(folder / f"figures/{figure['name']}.{kind}", self.path(f"figures/{name}.{kind}"))
+        copy_calls(folder, self._stage, {each["name"]: f"{part}-{each['name']}" for each in results["figures"]})
         self._values |= results["values"]
         self._intervals |= results["intervals"]
         self._probes |= {f"{part}: {change}": found for change, found in results.get("probes", {}).items()}
@@ -369,7 +372,7 @@ class Run:
         display(Markdown(escape(f"**{topic}.** {text}", quote=False)))
 
     def figure(self, figure: Figure, name: str, caption: str, evidence: str | None = None) -> None:
-        """Save a figure with its evidence label, and show it.
+        """Save a figure with its evidence label, and show it. One from `faultbook.plots` can later be redrawn.
 
         Parameters
         ----------
@@ -380,13 +383,24 @@ class Run:
         evidence : str, optional
             By default the run's.
         """
-        png = self._save(figure, name, caption, evidence or self.evidence)
-        display(Image(png.read_bytes(), width=760, alt=name), Markdown(escape(f"*{caption}*", quote=False)))
+        self._save(figure, name, caption, evidence or self.evidence)
+        self._store(name)
+        self._drawn.pop(name, None)
+        self._display(name)
 
-    def _save(self, figure: Figure, name: str, caption: str, evidence: str) -> Path:
-        png, _ = save_figure(figure, self.path(f"figures/{name}"), evidence)
-        self._figures[name] = {"name": name, "caption": caption, "evidence": evidence}
-        return png
+    def _save(self, figure: Figure, name: str, caption: str, evidence: str) -> None:
+        save_for_run(figure, self.path(f"figures/{name}"), evidence)
+        self._figures[name] = {"name": name, "caption": caption, "evidence": evidence, "layers": layers_of(figure)}
+        self._unstored[name] = figure
+        forget_call(self._stage, name)
+
+    def _store(self, name: str) -> None:
+        if lacks := store_call(self._stage, name, self._unstored.pop(name)):
+            self._figures[name]["lacks"] = lacks
+
+    def _display(self, name: str) -> None:
+        picture, caption = self.path(f"figures/{name}.png").read_bytes(), self._figures[name]["caption"]
+        display(Image(picture, width=760, alt=name), Markdown(escape(f"*{caption}*", quote=False)))
 
     def show(self, result: Result, *names: str) -> None:
         """Show some of a result's notes and figures, and keep them for the report.
@@ -403,7 +417,8 @@ class Run:
                 self.say(name, result.notes[name])
                 self._from_results.add(name)
             elif name in result.figures:
-                self.figure(result.plot(name), name, result.figures[name])
+                self._save(result.plot(name), name, result.figures[name], result.evidence)
+                self._display(name)
                 self._drawn[name] = result
             elif name.islower() and name not in result._CAPTIONS:
                 raise unknown("figure", name, result._CAPTIONS)
@@ -419,6 +434,7 @@ class Run:
         self.evidence, found = result.evidence, result._findings
         for name in [name for name, source in self._drawn.items() if source is not result]:
             del self._figures[name], self._drawn[name]
+            self._unstored.pop(name, None)
             for kind in ("png", "pdf"):
                 self.path(f"figures/{name}.{kind}").unlink()
         for name, caption in result.figures.items():
@@ -433,7 +449,7 @@ class Run:
         self.keep(found.values, found.intervals)
         for path, checksum in found.inputs.items():
             self._input(Path(path), checksum)
-        result._write_all(self._stage)
+        result._write_all(self._stage, self._unstored)
         self.finish(found.title)
 
     def judge(self, study: Study, planted: Mapping[str, Any] | None = None, prefix: str = "") -> pd.DataFrame:
@@ -499,6 +515,8 @@ class Run:
             self.parameters |= edited
         if unmatched := [note for notes in self._unmatched.values() for note in notes]:
             self.say("Not excluded", " ".join(unmatched))
+        for name in [] if (self._stage / WHOLE).exists() else list(self._unstored):
+            self._store(name)
         results = {
             "name": self.name,
             "title": title,

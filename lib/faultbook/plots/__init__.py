@@ -9,6 +9,7 @@ from faultbook.plots.event import plot_event, plot_plane_search
 from faultbook.plots.imaging import plot_backprojection, plot_speed_trials
 from faultbook.plots.maps import plot_setting
 from faultbook.plots.mechanisms import plot_stress_axes
+from faultbook.plots.numbers import figure_numbers
 from faultbook.plots.onsets import plot_onsets, plot_starting_speeds
 from faultbook.plots.posterior import plot_posterior
 from faultbook.plots.relocation import plot_relocation, plot_residuals
@@ -33,6 +34,7 @@ from faultbook.plots.waveforms import plot_alignment, plot_fits, plot_station_fi
 
 __all__ = [
     "Section",
+    "figure_numbers",
     "figure_style",
     "plot_abic",
     "plot_alignment",

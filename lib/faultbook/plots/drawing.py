@@ -4,7 +4,9 @@ import functools
 import inspect
 import pkgutil
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from typing import Any, NamedTuple, ParamSpec
 
@@ -12,11 +14,12 @@ from matplotlib.figure import Figure
 
 from faultbook.errors import InputError
 from faultbook.plots.fitting import fit_text
-from faultbook.plots.sheet import given_axes
-from faultbook.plots.style import Page, room_of, styled
+from faultbook.plots.sheet import Panels, given_axes
+from faultbook.plots.style import Page, style_of, styled
 
 _P = ParamSpec("_P")
 _FUNCTIONS: dict[str, Callable[..., Figure]] = {}
+_AXES: ContextVar[Panels] = ContextVar("axes", default=None)
 _AX = """{0}ax : Axes, or a sequence or mapping of Axes, optional
 {0}    Draw in your own axes: the first panel in one, the panels in turn in a sequence, or by letter in a mapping.
 """
@@ -47,11 +50,14 @@ def drawing(
         @functools.wraps(function)
         def draw(*args: _P.args, **kwargs: _P.kwargs) -> Figure:
             arguments = signature.bind(*args, **kwargs).arguments
-            if given := given_axes(arguments.pop("ax", None)):
-                with styled(), room_of(sum(axes.bbox.width / axes.figure.dpi for axes in given.values())):
-                    return function(*args, **kwargs)
+            ax = _AXES.get() if (own := arguments.pop("ax", None)) is None else own
+            if given := list(given_axes(ax).values()):
+                with style_of(given), drawing_in(None):
+                    figure = function(*args, **{**kwargs, "ax": ax})  # type: ignore[arg-type]
+                    fit_text(given, placed=True)
+                    return figure
             with styled():
-                fit_text(figure := function(*args, **kwargs))
+                fit_text((figure := function(*args, **kwargs)).axes)
             if isinstance(figure, Page):
                 figure.call = PlotCall(function.__name__, arguments, lean, samples, outline(figure))
             return figure
@@ -62,6 +68,16 @@ def drawing(
         return draw
 
     return decorate
+
+
+@contextmanager
+def drawing_in(ax: Panels) -> Iterator[None]:
+    """Give `ax` to a plot function that is called through another, as those of a result are."""
+    token = _AXES.set(ax)
+    try:
+        yield
+    finally:
+        _AXES.reset(token)
 
 
 def outline(figure: Figure) -> list[Any]:

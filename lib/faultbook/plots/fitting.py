@@ -1,24 +1,25 @@
 """Titles and axis labels, wrapped to the room that their panels have."""
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 
-def fit_text(figure: Figure) -> None:
-    """Break any title or axis label that is longer than its panel's cell. It needs no layout, which is slow."""
+def fit_text(panels: Iterable[Any], placed: bool = False) -> None:
+    """Break any title or axis label that is longer than its panel's cell, or than the panel if that is `placed`."""
     em = mpl.rcParams["font.size"]
-    for axes in figure.axes:
-        if (cell := axes.get_subplotspec()) is None:
+    for axes in panels:
+        if placed:
+            across, down = 72 * axes.bbox.size / axes.figure.dpi + (em, 3 * em)
+        elif (cell := axes.get_subplotspec()) is not None:  # An estimate, as a layout is slow.
+            across, down = 72 * axes.figure.bbox.size / axes.figure.dpi * _share(cell)
+            across -= em * (1 + 4.5 * bool(axes.get_ylabel()))
+        else:
             continue
-        across, down = (
-            72 * inches * share for inches, share in zip(figure.get_size_inches(), _share(cell), strict=True)
-        )
-        across -= em * (1 + 4.5 * bool(axes.get_ylabel()))
         for text in (*_titles(axes), axes.xaxis.label):
             _wrap(text, across)
         _wrap(axes.yaxis.label, down - 3 * em)

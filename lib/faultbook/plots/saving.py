@@ -1,19 +1,113 @@
 """Figures as files."""
 
+import logging
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
+import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.legend import Legend
+from matplotlib.text import Text
+from PIL import Image
 
+from faultbook.errors import InputError
+from faultbook.plots.numbers import figure_numbers, write_netcdf
 from faultbook.plots.style import label_evidence, own_style
+
+FORMATS = ("pdf", "eps", "svg", "png", "tiff", "tif", "csv", "nc")
+_DPI, _MOST_PIXELS = 300, 3e8
+_OPTIONS: dict[str, dict[str, Any]] = {  # With no dates, so that the same figure is the same file.
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+    "png": {"pil_kwargs": {"compress_level": 3}},
+}
+
+
+def save_figure(
+    figure: Figure, path: str | Path, evidence: str | None = None, *, dpi: float | None = None
+) -> list[Path]:
+    """Write a figure at exactly its size, with its fonts embedded, or write the numbers that it shows.
+
+    Parameters
+    ----------
+    figure : Figure
+    path : str or Path
+        Ending in .pdf, .eps, .svg, .png or .tiff, or for the numbers in .csv or .nc. Any other gets both .png and .pdf
+        added. Its folder is made if need be.
+    evidence : {"recorded", "synthetic", "arithmetic"}, optional
+        What the figure rests on, for a label in its corner. The figure keeps that, in place of any earlier one.
+    dpi : float, optional
+        Of a picture, and of the shaded parts of a drawing. By default Matplotlib's ``savefig.dpi`` if set, or 300.
+
+    Returns
+    -------
+    list of Path
+        The file, or the PNG and the PDF.
+    """
+    require_dpi(dpi)
+    own = mpl.rcParams["savefig.dpi"]
+    paths = [Path(path)] if Path(path).suffix[1:].lower() in FORMATS else _pair(path)
+    return _save(figure, paths, evidence, dpi or (_DPI if own == "figure" else own))
+
+
+def save_for_run(figure: Figure, stem: Path, evidence: str) -> list[Path]:
+    """The 300 dpi PNG and the PDF that every run has."""
+    return _save(figure, _pair(stem), evidence, _DPI)
+
+
+def require_dpi(dpi: float | None) -> None:
+    if dpi is not None and not 20 <= dpi <= 2400:
+        raise InputError(f"dpi must be from 20 to 2400, not {dpi:g}.")
+
+
+def _pair(stem: str | Path) -> list[Path]:
+    return [Path(f"{stem}.png"), Path(f"{stem}.pdf")]
+
+
+def _save(figure: Figure, paths: list[Path], evidence: str | None, dpi: float) -> list[Path]:
+    if evidence is not None:
+        label_evidence(figure, evidence)
+    if (pixels := figure.get_size_inches().prod() * dpi**2) > _MOST_PIXELS:
+        raise InputError(f"At {dpi:g} dpi this figure would have {pixels / 1e6:.0f} million pixels. Lower the dpi.")
+    try:
+        paths[0].parent.mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryDirectory(prefix=".faultbook-", dir=paths[0].parent)
+    except OSError as error:
+        raise InputError(f"Cannot write to the folder {paths[0].parent}: {error.strerror}.") from None
+    with scratch, _laid_out(figure, dpi):
+        for path in paths:  # An earlier file stays whole until the new one is.
+            _write(figure, fresh := Path(scratch.name, path.name), path.suffix[1:].lower(), dpi)
+            fresh.replace(path)
+    return paths
+
+
+def _write(figure: Figure, path: Path, kind: str, dpi: float) -> None:
+    if kind == "csv":
+        figure_numbers(figure).to_csv(path, index=False, float_format="%.7g")
+    elif kind == "nc":
+        write_netcdf(figure, path)
+    elif kind == "eps":
+        with _flattened(figure):
+            figure.savefig(path, dpi=dpi)
+    elif kind in ("tiff", "tif"):  # Journals want no alpha channel.
+        figure.savefig(path, dpi=dpi, format="png", transparent=False, pil_kwargs={"compress_level": 0})
+        with Image.open(path) as picture:
+            opaque = picture.convert("RGB")
+        opaque.save(path, "TIFF", compression="tiff_lzw", dpi=(dpi, dpi))
+    else:
+        figure.savefig(path, dpi=dpi, **_OPTIONS[kind])
 
 
 @contextmanager
 def _laid_out(figure: Figure, dpi: float) -> Iterator[None]:
-    """Laid out once. Left on, the engine would do it for each file, and draw each twice."""
+    """Laid out once, and never cropped. Left on, the engine would do it for each file, and draw each twice."""
     engine, before = figure.get_layout_engine(), figure.dpi
-    with own_style(figure):
+    fixed: dict[Any, Any] = {"savefig.bbox": "standard", "figure.autolayout": False, "svg.hashsalt": "faultbook"}
+    with own_style(figure), mpl.rc_context(fixed | {"figure.constrained_layout.use": False}):
         try:
             if engine:
                 figure.set_dpi(dpi)
@@ -22,30 +116,33 @@ def _laid_out(figure: Figure, dpi: float) -> Iterator[None]:
             yield
         finally:
             figure.set_dpi(before)
-            figure.set_layout_engine(engine)
+            figure.set_layout_engine(engine or "none")
 
 
-def save_figure(figure: Figure, path: str | Path, evidence: str) -> list[Path]:
-    """Label a figure's corner with its evidence, and write it as a 300 dpi PNG and a PDF.
+@contextmanager
+def _flattened(figure: Figure) -> Iterator[None]:
+    """PostScript has no transparency. So each panel, up to its last layer that needs any, is made one picture.
 
-    Parameters
-    ----------
-    figure : Figure
-        It keeps the label, which replaces any earlier one.
-    path : str or Path
-        With no suffix. Its folder is made if need be.
-    evidence : {"recorded", "synthetic", "arithmetic"}
-        What the figure rests on.
-
-    Returns
-    -------
-    list of Path
-        The PNG and the PDF.
+    Text and the axes stay outside it.
     """
-    label_evidence(figure, evidence)
-    png, pdf = Path(f"{path}.png"), Path(f"{path}.pdf")
-    png.parent.mkdir(parents=True, exist_ok=True)
-    with _laid_out(figure, 300):
-        figure.savefig(png, dpi=300)
-        figure.savefig(pdf, dpi=300, metadata={"CreationDate": None})
-    return [png, pdf]
+    with ExitStack() as undo:
+        log = logging.getLogger("matplotlib.backends.backend_ps")  # It would warn of the boxes behind labels.
+        undo.callback(log.setLevel, log.level)
+        log.setLevel(logging.ERROR)
+        for axes in figure.axes:
+            parts = axes.get_children()
+            above: list[Any] = [each for each in parts if isinstance(each, Text | Legend)]
+            above += [axes.xaxis, axes.yaxis, *axes.spines.values(), *axes.child_axes]
+            if levels := [each.zorder for each in parts if each not in above and _needs_blending(each)]:
+                undo.callback(axes.set_rasterization_zorder, axes.get_rasterization_zorder())
+                axes.set_rasterization_zorder(top := max(levels) + 1e-3)
+                for each in above:
+                    undo.callback(each.set_zorder, each.zorder)
+                    each.set_zorder(max(each.zorder, top))
+        yield
+
+
+def _needs_blending(artist: Any) -> bool:
+    alpha = artist.get_alpha()
+    partly = alpha is not None and not (isinstance(alpha, int | float) and alpha == 1)
+    return artist.get_visible() and (partly or artist.get_rasterized() or isinstance(artist, AxesImage))

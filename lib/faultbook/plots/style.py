@@ -15,7 +15,7 @@ A plot function looks like this::
 
 - `drawing` applies the style, and records the call on the figure. A run stores that call, and `faultbook redraw` makes
   it again. So a plot function lives in this package under a name of its own, reads no file, and takes all that it draws
-  as arguments, map layers included. No list of functions or classes needs an entry.
+  as arguments. The ground under its maps is stored for it. No list of functions or classes needs an entry.
 - An argument is made of numbers, text, arrays, tables, lists, mappings, and the dataclasses and named tuples of
   `earth`, `source`, `records`, `greens`, `methods`, `plots` and `api`, whose names differ. It holds no function.
   Channels are stored without their samples, unless ``samples=True``. ``@drawing(relief=crop)`` stores ``crop(relief)``.
@@ -32,7 +32,7 @@ A plot function looks like this::
 
 import difflib
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -111,7 +111,7 @@ def figure_style(
     font_size: float | None = None,
     cmap: str | Colormap | None = None,
 ) -> Iterator[None]:
-    """Set the width, type and colours of the figures that are made in a ``with`` block.
+    """Set the width, type and colours of the figures that are made in a ``with`` block, your own too.
 
     Parameters
     ----------
@@ -132,6 +132,7 @@ def figure_style(
     chosen, asked = _CHOSEN.get(), dict(_CHOSEN.get().settings)
     if width is not None:
         chosen = replace(chosen, inches=millimetres(width) / 25.4)
+        asked["figure.figsize"] = chosen.inches, 0.75 * chosen.inches
     if cmap is not None:
         chosen = replace(chosen, cmap=_colour_map(cmap))
     if font_size is not None:
@@ -145,16 +146,19 @@ def figure_style(
         yield
 
 
-def room_of(inches: float) -> Any:
-    """Lay out for the width of the caller's own axes, as a context."""
-    return _choosing(replace(_CHOSEN.get(), inches=inches))
+def style_of(panels: Sequence[Any]) -> Any:
+    """The style for the caller's axes, as a context: their width and, unless one was chosen, their size of type."""
+    chosen, inches = _CHOSEN.get(), sum(axes.bbox.width / axes.figure.dpi for axes in panels)
+    settings = {"font.size": panels[0].xaxis.label.get_size()} | dict(chosen.settings)
+    return _choosing(replace(chosen, inches=inches, settings=tuple(settings.items())))
 
 
 @contextmanager
 def _choosing(choices: _Choices) -> Iterator[None]:
     token = _CHOSEN.set(choices)
     try:
-        yield
+        with styled():
+            yield
     finally:
         _CHOSEN.reset(token)
 
