@@ -2,13 +2,14 @@
 
 import json
 import re
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pandas as pd
 import pytest
 import yaml
 
-from faultbook.compendium import load_study
+from faultbook.compendium import data_folder, load_study
 from faultbook.compendium.cli import main
 from faultbook.compendium.studies import home
 from released import assert_as_released
@@ -46,6 +47,12 @@ def publish(centre, data, *folders):
         centre.files[urlsplit(url).path] = (data / path).read_bytes()
 
 
+def assert_catalogues_used(results):
+    """Every list of earthquakes that a fetch left in the data folder is an input of the run."""
+    fetched = {path.name for kind in ("seismicity", "gcmt") for path in data_folder().glob(f"{kind}/*.csv")}
+    assert fetched <= {Path(entry["path"]).name for entry in results["inputs"]}
+
+
 def assert_same_when_fetched(tmp_path, centre, direct, *arguments, fetched=()):
     """Fetch what the centre holds of a twin, run on it as recorded data, and compare with the run on its own files."""
     study = direct["name"]
@@ -55,6 +62,7 @@ def assert_same_when_fetched(tmp_path, centre, direct, *arguments, fetched=()):
     )
     again = json.loads((tmp_path / "again" / study / "results.json").read_text())
     assert again["evidence"] == "synthetic" and any("no-data" in entry["path"] for entry in again["inputs"])
+    assert_catalogues_used(again)
     # These are measured from what was planted in one run and from the paper in the other, or from a catalogue.
     judged = re.compile("kagan|right_plane|catalogue")
     values = {name: value for name, value in again["values"].items() if not judged.search(name)}

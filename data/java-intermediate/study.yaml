@@ -1,4 +1,5 @@
 title: Java intermediate-depth earthquakes, 1998 to 2017 (Megawati et al. 2024)
+cover: 2017-figure2-rupture # The figure that opens its part of the report.
 notebook: 01-java-intermediate.ipynb # Run once for each event.
 summary: 01-java-intermediate-summary.ipynb
 
@@ -96,6 +97,10 @@ events:
       vs_km_s: [0.88, 3.4, 3.62, 3.94, 4.46]
       density_g_cm3: [2.04, 2.63, 2.74, 2.92, 3.37]
 
+# The least that can bear each step's claims: its stations after screening, and 360 degrees less their widest gap.
+minimum:
+  slip: { of: the slip inversion, stations: 10, cover_deg: 180, claims: ["????.*"] }
+  directivity: { of: the directivity, stations: 8, cover_deg: 180, claims: ["????.directivity_*"] }
 conclusions:
   - text: The five have the magnitudes, nodal planes and durations of Table 1
     claims: ["????.mw", "????.np?_*", "????.duration_s"]

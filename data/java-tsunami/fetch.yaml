@@ -10,5 +10,3 @@ waveforms:
 pinned: [scardec-stf]
 catalogues:
   seismicity/usgs_java2006.csv: { origin: origin, radius_deg: 3, days: [-1, 30] }
-gcmt:
-  gcmt/java2006.csv: { origin: origin, radius_deg: 3, days: [-1, 30] }

@@ -1,4 +1,5 @@
 title: Java, 17 July 2006 (Okamoto and Takenaka 2009)
+cover: figure3-slip # The figure that opens its part of the report.
 notebook: 04-java-tsunami.ipynb
 # The USGS epicentre, at the depth of the plate interface of section.yaml. The USGS's own depth is 20 km.
 origin: { time: 2006-07-17T08:19:26.6, latitude: -9.284, longitude: 107.419, depth_km: 12.5 }
@@ -21,6 +22,13 @@ model:
   vs_km_s: [0, 1.1, 3.36, 3.75, 4.47]
   density_g_cm3: [1.03, 2.0, 2.72, 2.92, 3.32]
 
+# The least that can bear each step's claims: its stations after screening, and 360 degrees less their widest gap.
+minimum:
+  teleseismic:
+    of: the slip inversion
+    stations: 8
+    cover_deg: 180
+    claims: [mw, duration_s, best_speed_km_s, first_patch_*, three_*, trench_patch_*, insensitive_to_start, test.*]
 conclusions:
   - text: The earthquake had Mw 7.8, and ran slowly for 165 s
     claims: [mw, duration_s, best_speed_km_s]

@@ -1,4 +1,5 @@
 title: Palu, 28 September 2018 (Li et al. 2020)
+cover: figure3-slip # The figure that opens its part of the report.
 notebook: 05-palu.ipynb
 origin: { time: 2018-09-28T10:02:45.25, latitude: -0.256, longitude: 119.846, depth_km: 20 } # USGS
 mechanism: [348, 57, -15] # Global CMT
@@ -22,6 +23,10 @@ unedited_model: # That cell as it stands. A fifth of the ensemble is inverted in
   vs_km_s: [0, 0.55, 1.79, 3.5, 3.8, 3.9, 4.42]
   density_g_cm3: [1.02, 1.93, 2.31, 2.72, 2.86, 3.05, 3.28]
 
+# The least that can bear each step's claims: its stations after screening, and 360 degrees less their widest gap.
+minimum:
+  array: { of: the back-projection, stations: 15, cover_deg: 20, claims: [bp.*] }
+  global: { of: the slip inversion, stations: 8, cover_deg: 180, claims: [ffm.*] }
 conclusions:
   - text: The rupture ran 150 km south in 40 s, faster than shear waves
     claims: [bp.length_km, bp.duration_s, bp.speed_km_s]

@@ -73,10 +73,12 @@ reloc.hypocentre_km:
   published: 0
   tolerance: 10
   if_differs:
-    synthetic: &hypocentroid >-
+    synthetic: >-
       The decomposition removes the model's error from positions within the cluster, but not from the place of the whole,
       which lateral changes of speed move by about 10 km.
-    recorded: *hypocentroid
+    recorded: >-
+      The decomposition does not remove the model's error from the place of the whole cluster. Paths up the slab to
+      islands nearby move it by tens of kilometres, and the paper had stations above the source.
 reloc.length_km:
   text: Length of the aftershock zone (km)
   where: section 3

@@ -25,3 +25,4 @@ catalogues:
   tonga2018-aftershocks/comcat_2018-08-19_2018-09-17.csv: { origin: events.tonga.origin, radius_deg: 3, days: [-0.01, 30] }
 gcmt:
   gcmt/gcmt_tonga_1976_2018.csv: { origin: events.tonga.origin, radius_deg: 12, days: [-15570, -0.01] }
+  gcmt/tonga2018.csv: { origin: events.tonga.origin, radius_deg: 3, days: [-0.01, 19], magnitude: 7.5 }

@@ -1,4 +1,5 @@
 title: Tonga and Fiji, 19 August and 6 September 2018 (Fan et al. 2019)
+cover: figure2-tonga # The figure that opens its part of the report.
 notebook: 03-tonga-fiji.ipynb
 
 # Folders in the data folder.
@@ -8,6 +9,7 @@ records:
 # Each of these is used if it is there.
 aftershock_records: tonga2018-mw57-teleseismic
 bulletin: tonga2018-bulletin # Readings in any format of the relocation notebook, and their stations.
+picks: picks-fiji-2018 # Automatic P picks at Pacific islands (Simon et al. 2022).
 slip_model: tonga2018-slip-model # The USGS model on the steep plane, as .fsp or .param.
 
 # Origins are the USGS's, and mechanisms, moments and centroids Global CMT's. The windows are the paper's. Its sub-arrays
@@ -37,6 +39,17 @@ aftershock: { time: 2018-08-28T13:09:11.78, latitude: -18.0299, longitude: -177.
 above: { MSVF: [-17.7448, 178.0528] }
 published_hypocentre: { time: 2018-08-19T00:19:40.67, latitude: -18.23, longitude: -178.01, depth_km: 576 }
 
+# The least that can bear each step's claims: its stations after screening, and 360 degrees less their widest gap.
+minimum:
+  tonga: { of: the analysis of the Mw 8.2, stations: 25, cover_deg: 180, claims: [tonga.*] }
+  fiji: { of: the analysis of the Mw 7.9, stations: 25, cover_deg: 180, claims: [fiji.*] }
+  tonga-Global: &array { of: the sub-array, stations: 15, cover_deg: 20, claims: [tonga.late_*, tonga.high_*] }
+  fiji-AU: { <<: *array, claims: [fiji.late_*] }
+  tonga-AU: &other { <<: *array, claims: [] } # The other sub-arrays give only the intervals.
+  tonga-NA: *other
+  fiji-NA: *other
+  bulletin: { of: the relocation, stations: 30, cover_deg: 180, claims: [reloc.*] }
+  picks: { of: a hypocentre, stations: 10, cover_deg: 180, claims: [] }
 conclusions:
   - text: The Mw 8.2 ran fast and far to the north, and the Mw 7.9 slowly to the north-east
     claims: ["*.rupture_*", "*.duration_s"]

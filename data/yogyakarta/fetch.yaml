@@ -22,6 +22,6 @@ waveforms:
   yogyakarta2006-temporary/june09: { <<: *temporary, origin: aftershocks.june09 }
   yogyakarta2006-temporary/june16: { <<: *temporary, origin: aftershocks.june16 }
 catalogues:
-  seismicity/usgs_yogyakarta2006.csv: { origin: origin, radius_deg: 1, days: [-1, 30] }
+  seismicity/usgs_yogyakarta2006.csv: { origin: origin, radius_deg: 1, days: [0.001, 30] }
 gcmt:
-  gcmt/yogyakarta2006.csv: { origin: origin, radius_deg: 1, days: [-1, 30] }
+  gcmt/yogyakarta2006.csv: { origin: origin, radius_deg: 1, days: [-0.01, 0.01] }

@@ -1,4 +1,5 @@
 title: Yogyakarta, 26 May 2006 (Saputra et al. 2021)
+cover: figure13-slip # The figure that opens its part of the report.
 notebook: 02-yogyakarta.ipynb
 origin: { time: 2006-05-26T22:53:58.9, latitude: -7.96, longitude: 110.45, depth_km: 12.5 } # USGS
 fault_trend_deg: 45 # The Opak fault runs north-east, which is how the paper chooses between the nodal planes.
@@ -59,7 +60,7 @@ models:
 # sign of the 16 June rake corrected. Axes are azimuth and plunge.
 published:
   main: { name: Mainshock, mechanism: [218.7, 56.2, -61], moment_nm: 2.808e+18, depth_km: 12 }
-  joint: { mechanism: [217.6, 56, -53] }
+  joint: { mechanism: [217.6, 56, -53], moment_nm: 4.311e+18 }
   june08:
     name: 8 June
     mechanism: [192.2, 29.7, -48.3]
@@ -79,6 +80,14 @@ published:
     depth_km: 6
     printed: { planes: [[87.2, 60.7, 36.9], [197.4, 58.4, -144.9]], P: [211, 1], T: [322, 1], mw: 4.0 }
 
+# The least that can bear each step's claims: its stations after screening, and 360 degrees less their widest gap.
+minimum:
+  regional: { of: the mainshock's tensor, stations: 4, cover_deg: 90, claims: [main.*, search.*, joint.*] }
+  june08: { of: the tensor of 8 June, stations: 4, cover_deg: 90, claims: [june08.*] }
+  june09: { of: the tensor of 9 June, stations: 4, cover_deg: 90, claims: [june09.*] }
+  june16: { of: the tensor of 16 June, stations: 4, cover_deg: 90, claims: [june16.*] }
+  near: { of: the joint inversion's regional part, stations: 4, cover_deg: 90, claims: [joint.*] }
+  teleseismic: { of: the joint inversion's teleseismic part, stations: 8, cover_deg: 180, claims: [joint.*] }
 conclusions:
   - text: The mainshock was oblique normal faulting of Mw 6.2, 12 km deep
     claims: [main.*, joint.kagan_deg]

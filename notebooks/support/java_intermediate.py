@@ -20,6 +20,7 @@ from faultbook.methods import (
     ApparentSource,
     Directivity,
     Slab,
+    apparent_sources,
     offsets_km,
     probabilities,
 )
@@ -46,6 +47,15 @@ def check_parameters(penalties: Sequence[float], annealings: int, station_draws:
 def channel_counts(records: Records) -> pd.Series:
     """The number of channels of each phase."""
     return pd.Series(records.column("phase"), name="phase").value_counts()
+
+
+def clear_pulses(records: Records, *source: Any) -> tuple[list[ApparentSource], Records]:
+    """As `apparent_sources`, but with too few clear pulses it keeps no channel, so that the rest of the run goes on."""
+    try:
+        return apparent_sources(records, *source)
+    except InputError as error:
+        reason = f"too few clear pulses: {error}"
+        return [], records.drop(lambda _: reason)
 
 
 def on_shared_channels(problems: Mapping[int, AnnealingProblem]) -> dict[int, AnnealingProblem]:
@@ -130,10 +140,10 @@ def with_another_start(span: Sequence[float], other: float) -> tuple[float, floa
     return middle - half, middle + half
 
 
-def chances(trials: pd.DataFrame, lines: pd.DataFrame, patch: SlipResult) -> dict[str, float]:
+def chances(trials: pd.DataFrame, lines: pd.DataFrame | None, patch: SlipResult) -> dict[str, float]:
     """The probability of each yes, and of NP1. Where the patch has a view too, it is the mean of the two methods'."""
     ours = probabilities(trials.assign(plane=trials["plane"] == 1))
-    ours |= probabilities(lines[["directivity_plane"]] == 1)
+    ours |= {"directivity_plane": 0.5} if lines is None else probabilities(lines[["directivity_plane"]] == 1)
     first, patches = patch.summary()["plane_probability"], patch.bootstrap
     theirs = {"plane": first, "directivity_plane": first, "down_dip": _down_dip(patches).mean()}
     return ours | {name: (ours[name] + chance) / 2 for name, chance in theirs.items()}
@@ -255,6 +265,15 @@ def published_table(study: Study) -> pd.DataFrame:
         row |= {name: printed[name] for name in ("length_km", "width_km", "mean_slip_m")}
         rows[event] = row | {"moment_nm": claims["mw"]["moment_nm"], "off_conjugate_deg": _off_conjugate(*planes)}
     return pd.DataFrame.from_dict(rows, "index")
+
+
+def published_sources(study: Study, paper: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """The origin, preferred plane and moment of each event of `published_table`."""
+    return {
+        str(event): {"origin": study.event(event)["origin"], "moment_nm": row["moment_nm"]}
+        | {"mechanism": row[["strike", "dip", "rake"]].tolist()}
+        for event, row in paper.iterrows()
+    }
 
 
 def _off_conjugate(first: Mechanism, second: Mechanism) -> float:

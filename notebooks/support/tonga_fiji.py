@@ -47,6 +47,17 @@ def published_file(run: Run, pattern: str) -> Path | None:
     return None if run.parameters["data"] == "synthetic" else run.optional(pattern)
 
 
+def published_sources(study: Study) -> dict[str, dict[str, Any]]:
+    """The paper's duration of each earthquake, and the mechanism of each of its subevents."""
+    sources = {}
+    for key, event in study.facts["events"].items():
+        origin = {"origin": event["origin"]}
+        sources[event["name"]] = origin | {"duration_s": study.claims[f"{key}.duration_s"]["published"]}
+        for number, mechanism in enumerate(event["published_mechanisms"], start=1):
+            sources[f"{event['name']}, subevent {number}"] = origin | {"mechanism": mechanism}
+    return sources
+
+
 def setting_map(run: Run, study: Study) -> tuple[Figure, str]:
     """The map of the two earthquakes, and a caption that credits its layers."""
     layers: dict[str, Any] = {}
@@ -158,15 +169,21 @@ def prefixed(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
     return {f"{prefix}.{name}": value for name, value in values.items()}
 
 
+def by_window(rows: Mapping[str, Sequence[Mapping[str, Any]]]) -> pd.DataFrame:
+    """A table with a row for each window of each earthquake."""
+    each = {(key, number): row for key in rows for number, row in enumerate(rows[key], start=1)}
+    return pd.DataFrame(each.values(), pd.MultiIndex.from_tuples(each, names=["event", "window"]), dtype=float)
+
+
 def write_mechanisms(run: Run, fits: Fits, narrow: Fits) -> pd.DataFrame:
     """Save every mechanism that fits each window. Returns, and saves too, the table of the chosen ones."""
-    rows = {}
+    rows: dict[str, list[dict[str, Any]]] = {key: [] for key in fits}
     for key in fits:
         for number, (fit, nearby) in enumerate(zip(fits[key], narrow[key], strict=True), start=1):
-            rows[key, number] = fit.summary() | {"wrong_within_20_deg": nearby.wrong}
+            rows[key].append(fit.summary() | {"wrong_within_20_deg": nearby.wrong})
             fitting = pd.DataFrame(fit.fitting, columns=Mechanism._fields)
             fitting.to_csv(run.path(f"mechanisms-{key}-{number}.csv"), index=False)
-    table = pd.DataFrame(rows).T.rename_axis(["event", "window"])
+    table = by_window(rows)
     table.round(1).to_csv(run.path("mechanisms.csv"))
     return table
 
@@ -221,19 +238,52 @@ def aftershocks(table: pd.DataFrame, origin: Origin) -> pd.DataFrame:
     return table[near & days_after(table, origin).between(0.001, 32)]
 
 
-def relocation_claims(
-    study: Study, bulletin: Bulletin, cluster: Relocation, mainshock: Any, planted: bool
-) -> dict[str, Any]:
-    """Whether the errors are under 8 km, and how far the mainshock is from the planted or published hypocentre."""
+def errors_claim(
+    study: Study, bulletin: Bulletin, cluster: Relocation, mainshock: Any
+) -> tuple[dict[str, bool], None, dict[str, float]]:
+    """Whether the mainshock and most aftershocks have errors under 8 km, and the binomial probability of that."""
+    name, origin = "reloc.errors_under_8_km", origins_of(study)["tonga"]
     if mainshock not in cluster.events.index:
-        return {"reloc.errors_under_8_km": False}
-    origin = origins_of(study)["tonga"]
-    target = Origin.of(study.twin["relocation"]["origin"] if planted else study.facts["published_hypocentre"])
-    errors = aftershocks(cluster.events, origin)[["error_major_km", "error_depth_km"]].max(axis=1)
-    return {
-        "reloc.errors_under_8_km": (errors < 8).sum() / len(aftershocks(bulletin.events, origin)) > 0.5,
-        "reloc.hypocentre_km": np.linalg.norm(offsets_km(cluster.events.loc[[mainshock]], target)),
-    }
+        return {name: False}, None, {name: 0.0}
+    good = (aftershocks(cluster.events, origin)[["error_major_km", "error_depth_km"]].max(axis=1) < 8).sum()
+    listed = len(aftershocks(bulletin.events, origin))
+    return {name: good > listed / 2}, None, {name: stats.beta.sf(0.5, good + 0.5, max(listed - good, 0) + 0.5)}
+
+
+def hypocentre_errors_km(cluster: Relocation, mainshock: Any) -> np.ndarray:
+    """Half of the mainshock's 90 % interval northward, eastward and down: its own, and the cluster's.
+
+    The allowances were learnt on bulletins with depth phases. Without any, they may widen the formal errors but not
+    narrow them.
+    """
+    own, readings = cluster.events.loc[mainshock], cluster.bulletin.readings
+    spans = calibrated_intervals("relocation", cluster.summary(), cluster.hypocentroid_samples())
+    shared = _km_per_unit(own["latitude"]) * np.ptp([*spans.values()], axis=1) / 2
+    # An ellipse holds 90 % at 2.146 standard deviations, and an interval at 1.645.
+    columns, to_interval = ["error_major_km", "error_major_km", "error_depth_km"], np.array([0.767, 0.767, 1])
+    if not readings.query("reason == ''")["phase"].isin(["pP", "sP", "sS"]).any():
+        shared = np.maximum(shared, to_interval * cluster.hypocentroid[columns].to_numpy(float))
+    return np.hypot(shared, to_interval * own[columns].to_numpy(float))
+
+
+def _km_per_unit(latitude: float) -> np.ndarray:
+    return np.array([111.2, 111.2 * np.cos(np.radians(latitude)), 1])
+
+
+def hypocentre_values(prefix: str, cluster: Relocation, mainshock: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The mainshock's latitude, longitude and depth, and their intervals."""
+    place = cluster.events.loc[mainshock, ["latitude", "longitude", "depth_km"]].astype(float)
+    half = hypocentre_errors_km(cluster, mainshock) / _km_per_unit(place["latitude"])
+    spans = dict(zip(place.index, zip(place - half, place + half, strict=True), strict=True))
+    return prefixed(prefix, place.to_dict()), prefixed(prefix, spans)
+
+
+def hypocentre_claim(cluster: Relocation, mainshock: Any, target: Origin) -> dict[str, Any]:
+    """The mainshock's distance from a hypocentre, and how far it may be off at 90 %, for `Run.keep`."""
+    distance = np.linalg.norm(offsets_km(cluster.events.loc[[mainshock]], target))
+    sigma = np.linalg.norm(hypocentre_errors_km(cluster, mainshock)) / np.sqrt(3) / 1.645
+    # Nine tenths of a round Gaussian are within 2.5 standard deviations.
+    return {"values": {"reloc.hypocentre_km": distance}, "errors": {"reloc.hypocentre_km": 2.5 * sigma}}
 
 
 def share_within(image: Snapshot, radius_km: float) -> float:
@@ -248,6 +298,8 @@ def share_claim(images: ByArray, radius_km: float) -> tuple[float, float]:
     shares = [
         share_within(image, radius_km) for (key, _, band), image in images.items() if (key, band) == ("tonga", "HF")
     ]
+    if len(shares) == 1:  # One sub-array cannot show its own bias.
+        return shares[0], 0.5
     spread = max(float(np.sqrt(np.mean((np.array(shares[1:]) - shares[0]) ** 2))), 0.05)
     return shares[0], float(stats.t.cdf((shares[0] - 0.5) / spread, len(shares) - 1))
 
@@ -256,6 +308,8 @@ def burst_claim(key: str, bursts: ByArray) -> tuple[dict[str, float], dict[str, 
     """A peak's distance from the epicentre, and its interval from the jackknife and from the other sub-arrays."""
     own, *others = (burst for (event, _, band), burst in bursts.items() if (event, band) == (key, "LF"))
     name, distance = f"{key}.late_burst_km", own.distance / 1e3
+    if not others:
+        return {name: distance}, {}
     between = stats.t.ppf(0.95, len(others)) * np.sqrt(
         np.mean([(each.distance - own.distance) ** 2 for each in others])
     )
@@ -275,20 +329,6 @@ def zone_samples(shocks: pd.DataFrame, strike: float, seed: int) -> pd.DataFrame
         drawn["depth_km"] += down * drawn["error_depth_km"] / 1.645
         rows.append(prefixed("reloc", zone_extent(drawn, strike)))
     return pd.DataFrame(rows)
-
-
-def relocation_doubts(study: Study, bulletin: Bulletin, cluster: Relocation, mainshock: Any) -> dict[str, Any]:
-    """For `relocation_claims`: a binomial probability, and the 90 % error of the mainshock and of the whole cluster."""
-    if mainshock not in cluster.events.index:
-        return {"probabilities": {"reloc.errors_under_8_km": 0.0}}
-    origin, own = origins_of(study)["tonga"], cluster.events.loc[mainshock]
-    good = (aftershocks(cluster.events, origin)[["error_major_km", "error_depth_km"]].max(axis=1) < 8).sum()
-    chance = stats.beta.sf(0.5, good + 0.5, max(len(aftershocks(bulletin.events, origin)) - good, 0) + 0.5)
-    spans = calibrated_intervals("relocation", cluster.summary(), cluster.hypocentroid_samples())
-    km = [111.2, 111.2 * np.cos(np.radians(origin.latitude)), 1]
-    errors = [*(km * np.ptp([*spans.values()], axis=1) / 2), own["error_major_km"], own["error_depth_km"]]
-    radius = 2.5 / 1.645 * np.linalg.norm(errors) / np.sqrt(3)  # Nine tenths of a round Gaussian are within 2.5 sigma.
-    return {"probabilities": {"reloc.errors_under_8_km": chance}, "errors": {"reloc.hypocentre_km": radius}}
 
 
 def target_mechanisms(study: Study, key: str, twins: bool) -> Sequence[Sequence[float]]:
@@ -318,10 +358,15 @@ def azimuth_claim(
     return {name: line.azimuth - turns}, {name: (low - turns, high - turns)}
 
 
-def with_bulletin_evidence(study: Study, evidence: str) -> Study:
-    """The study with the relocation's claims labelled by the bulletin, which may be real when the records are twins."""
-    own = {id: claim | {"evidence": evidence} for id, claim in study.claims.items() if id.startswith("reloc.")}
-    return replace(study, claims=study.claims | own)
+def with_bulletin_evidence(study: Study, evidence: str, on_picks: bool) -> Study:
+    """The study with the relocation's claims labelled by their readings, which may be real beside twins."""
+    kinds = {id: evidence for id in study.claims if id.startswith("reloc.")}
+    minimum = study.facts["minimum"]
+    if on_picks:
+        minimum = minimum | {"bulletin": minimum["bulletin"] | {"claims": kinds.keys() - {"reloc.hypocentre_km"}}}
+        kinds["reloc.hypocentre_km"] = "recorded"
+    own = {id: study.claims[id] | {"evidence": kind} for id, kind in kinds.items()}
+    return replace(study, claims=study.claims | own, facts=study.facts | {"minimum": minimum})
 
 
 # Sentences made from the results
@@ -388,7 +433,8 @@ def describe_above(events: Events, above: Above, lines: Mapping[str, Haskell]) -
 def describe_burst(key: str, event: Mapping[str, Any], bursts: ByArray) -> str:
     """How far from the epicentre each sub-array puts the late low-frequency burst."""
     start, end = event["late_burst_s"]
-    each = ", ".join(f"{bursts[key, array, 'LF'].distance / 1e3:.0f} km by {array}" for array in event["arrays"])
+    own = {array: burst for (name, array, band), burst in bursts.items() if (name, band) == (key, "LF")}
+    each = ", ".join(f"{burst.distance / 1e3:.0f} km by {array}" for array, burst in own.items())
     return f"From {start} to {end} s the peak is put at {each}."
 
 

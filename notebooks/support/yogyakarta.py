@@ -43,7 +43,9 @@ def check_parameters(study: Study, parameters: Mapping[str, Any]) -> None:
     require_positive(**{name: parameters[name] for name in ("trials", "front_km_s", "end_s")})
 
 
-def find_recorded(study: Study, folders: Folders, aftershocks: Mapping[str, Any] | None) -> tuple[Origins, Folders]:
+def find_recorded(
+    run: Run, study: Study, folders: Folders, aftershocks: Mapping[str, Any] | None
+) -> tuple[Origins, Folders]:
     """The origin and folder of each earthquake that has records. The other sets of records keep their folders."""
     origins, folders = {}, dict(folders)
     if "regional" in folders:
@@ -53,7 +55,19 @@ def find_recorded(study: Study, folders: Folders, aftershocks: Mapping[str, Any]
         folder = temporary / name if (temporary / name).is_dir() else temporary
         if holds_files(folder):
             origins[name], folders[name] = Origin.of(given), folder
+        else:
+            run.lacks(name, folder)
     return origins, folders
+
+
+def borne(run: Run, study: Study, bands: Mapping[str, Mapping[str, Records]]) -> dict[str, dict[str, Records]]:
+    """The earthquakes whose records can bear a tensor in the paper's band, each with the bands in which they can."""
+    found = {}
+    for name, own in bands.items():
+        step = "regional" if name == "main" else name
+        if run.bears(study, step, list(own.values())[-1]):
+            found[name] = {band: records for band, records in own.items() if not study.shortfall(step, records)}
+    return found
 
 
 # The twins
@@ -150,6 +164,9 @@ def setting_map(run: Run, study: Study, shocks: pd.DataFrame | None) -> tuple[Fi
     )
     if shocks is not None:
         caption += " Aftershocks: Anggraini (2013), in a model-made transcription."
+    elif path := run.optional("seismicity/usgs_yogyakarta2006.csv"):  # Too rough to judge a claim by.
+        shocks = read_catalogue(path)
+        caption += " Earthquakes of the following month: USGS."
     if faults:
         caption += " Faults: BMKG."
     return plots.plot_mechanism_map(events, study.twin["temporary"]["stations"], shocks, lines), caption
@@ -232,6 +249,13 @@ def slip_claims(rupture: Rupture, shocks: pd.DataFrame | None) -> dict[str, Any]
     return prefixed("joint", found)
 
 
+def crust_table(solutions: Mapping[tuple[str, str], SlipSolution]) -> pd.DataFrame:
+    """The variance and the claims of the joint inversion in each pair of regional and teleseismic models."""
+    rows = [{"variance": 1 - each.variance_reduction} | slip_claims(each.rupture, None) for each in solutions.values()]
+    index = pd.MultiIndex.from_tuples(solutions, names=["regional", "teleseismic"])
+    return pd.DataFrame(rows, index).rename(columns=lambda name: name.removeprefix("joint."))
+
+
 def kagan_claims(study: Study, tensors: Mapping[str, MomentTensor], truth: Truth | None) -> dict[str, float]:
     """Each tensor's Kagan angle from the planted one or, on recorded data, from the published one."""
     if truth is None:
@@ -244,6 +268,12 @@ def kagan_claims(study: Study, tensors: Mapping[str, MomentTensor], truth: Truth
 
 
 # Errata
+
+
+def published_sources(study: Study) -> dict[str, dict[str, Any]]:
+    """The paper's two models of the mainshock."""
+    origin, published = {"origin": study.facts["origin"]}, study.facts["published"]
+    return {"Moment tensor": origin | published["main"], "Joint inversion": origin | published["joint"]}
 
 
 def unit_vector(azimuth_deg: float, plunge_deg: float) -> np.ndarray:
@@ -354,6 +384,17 @@ def describe_resolution(chosen: SlipSolution, smoother: SlipSolution) -> str:
         f"Four times more smoothing costs {100 * cost:.1f} points of variance reduction. The slip then peaks at "
         f"{claims['joint.peak_slip_m']:.2f} m, and is largest {claims['joint.south_km']:.1f} km south and "
         f"{claims['joint.north_km']:.1f} km north of the hypocentre."
+    )
+
+
+def describe_crusts(crusts: pd.DataFrame) -> str:
+    """Which pair of models fits best, and the range of the main results over all."""
+    (regional, teleseismic), low, high = crusts["variance"].idxmin(), crusts.min(), crusts.max()
+    return (
+        f"The least variance, {low['variance']:.2f}, is with {regional} for the regional waves and {teleseismic} for "
+        f"the teleseismic ones; the greatest is {high['variance']:.2f}. Over the {len(crusts)} pairs, Mw runs from "
+        f"{low['mw']:.2f} to {high['mw']:.2f}, the peak slip from {low['peak_slip_m']:.2f} to "
+        f"{high['peak_slip_m']:.2f} m, and the asperities from {low['asperities']:.0f} to {high['asperities']:.0f}."
     )
 
 

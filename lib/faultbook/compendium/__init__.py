@@ -9,6 +9,7 @@ from faultbook import aliases
 from faultbook.lazy import lazy
 
 if TYPE_CHECKING:
+    from faultbook.compendium.catalogue_checks import check_with_catalogues
     from faultbook.compendium.interactive import (
         explore,
         explore_beams,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from faultbook.compendium.studies import Study, data_folder, holds_files, load_study
 
 _HOMES = {
+    "check_with_catalogues": "compendium.catalogue_checks",
     **dict.fromkeys(("Run", "start_run"), "compendium.run"),
     **dict.fromkeys(("Study", "data_folder", "holds_files", "load_study"), "compendium.studies"),
     **{f"explore{view}": "compendium.interactive" for view in ("", "_beams", "_fits", "_rupture", "_smoothing")},
@@ -27,6 +29,7 @@ _HOMES = {
 __all__ = [
     "Run",
     "Study",
+    "check_with_catalogues",
     "data_folder",
     "explore",
     "explore_beams",

@@ -15,6 +15,7 @@ from faultbook.errors import InputError, unknown
 from faultbook.tables import read_text, read_yaml
 
 if TYPE_CHECKING:
+    from faultbook.methods import Relocation
     from faultbook.records import Records
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -79,12 +80,21 @@ class Study(Brief):
         """Where the study's own files are."""
         return self.notebook.parents[1] / "data" / self.name
 
-    def support(self) -> ModuleType:
+    def support(self, part: str = "") -> ModuleType:
         """The module `notebooks/support/<study>.py`: the study's own measures, and its twin's truth.
 
         It is read anew at each call, so an edit takes effect without restarting the kernel.
+
+        Parameters
+        ----------
+        part : str, optional
+            For the module `<study>_<part>.py` instead.
+
+        Returns
+        -------
+        module
         """
-        name = self.name.replace("-", "_")
+        name = f"{self.name}_{part}".replace("-", "_").rstrip("_")
         paths = [folder / "support" / f"{name}.py" for folder in (self.notebook.parent, _shipped() / "notebooks")]
         # Left out of sys.modules, its functions go whole to a cluster's workers, which need not have the file.
         path, module = next(filter(Path.exists, paths), paths[0]), ModuleType(f"support_{name}")
@@ -111,7 +121,7 @@ class Study(Brief):
             raise unknown("event", name, map(str, self.facts["events"]))
         return self.facts["events"][name]
 
-    def shortfall(self, step: Any, records: "Records") -> str:
+    def shortfall(self, step: Any, records: "Records | Relocation") -> str:
         """Why some records cannot bear the claims of a step.
 
         Parameters
@@ -119,8 +129,8 @@ class Study(Brief):
         step : str or int
             Its key in the facts' ``minimum``, which gives the least `stations` and `cover_deg`. Cover is 360 degrees
             less the widest gap in azimuth.
-        records : Records
-            Those that passed the step's screening.
+        records : Records or Relocation
+            Those that passed the step's screening, or the readings that a relocation used.
 
         Returns
         -------
@@ -129,7 +139,7 @@ class Study(Brief):
         """
         if step not in (minima := self.facts.get("minimum", {})):
             raise unknown("step with a minimum", step, map(str, minima))
-        stations, cover = len(set(records.column("station"))), 360 - records.azimuthal_gap() if len(records) else 0
+        stations, cover = _network(records)
         least, widest = minima[step]["stations"], minima[step]["cover_deg"]
         if stations >= least and cover >= widest:
             return ""
@@ -166,6 +176,12 @@ class Study(Brief):
                 f"{self.name}`, set FAULTBOOK_DATA to the folder that holds them, or ask for synthetic data."
             )
         return "recorded" if present and data != "synthetic" else "synthetic"
+
+
+def _network(records: Any) -> tuple[int, float]:
+    if hasattr(records, "hypocentroid"):
+        return records.summary()["stations_used"], 360 - records.hypocentroid["gap_deg"]
+    return len(set(records.column("station"))), 360 - records.azimuthal_gap() if len(records) else 0
 
 
 def holds_files(folder: Path) -> bool:
