@@ -1,10 +1,12 @@
 """`faultbook fetch`, against a data centre on the loopback interface."""
 
 import io
+import itertools
 import json
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -21,6 +23,7 @@ from faultbook.compendium import data_folder, load_study
 from faultbook.compendium.cli import main
 from faultbook.earth import distance_azimuth
 from faultbook.records import read_bulletin, read_catalogue, read_records
+from faultbook.records.download.outcome import save
 from faultbook.records.io.catalogues import read_ndk
 from faultbook.source import Origin
 from faultbook.synthetic import planted_hypocentres, write_bulletin_twin
@@ -240,15 +243,32 @@ def test_a_station_whose_first_sensor_has_no_data_gives_its_next(centre, tmp_pat
     assert fetch(centre, *arguments) == 0 and "dataselect" not in {service for service, *_ in centre.log[asked:]}
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_any_sequence_of_faults_ends_in_the_files_of_a_clean_fetch(centre, tmp_path, seed):
+class Killed(BaseException):
+    """Nothing in a fetch catches it, so it ends one as a kill between two writes would."""
+
+
+def killed_at(write):
+    writes = itertools.count()
+
+    def saving(*arguments):
+        if next(writes) == write:
+            raise Killed
+        save(*arguments)
+
+    return saving
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_sequence_of_faults_and_kills_ends_in_the_files_of_a_clean_fetch(centre, tmp_path, seed):
     arguments, clean = two_centres(centre, tmp_path)
     rng, before = np.random.default_rng(seed), {}
     for _ in range(5):
         fault = [401, 403, 404, 400, 500, 503, "reset", "cut", "page", "broken"][rng.integers(10)]
         first, count = len(centre.log) + rng.integers(12), rng.choice([3, 10, 999])
         centre.faults = lambda n, _, at=range(first, first + count), fault=fault: fault if n in at else None
-        fetch(centre, *arguments)
+        with suppress(Killed), pytest.MonkeyPatch.context() as patch:
+            patch.setattr("faultbook.records.download.waveforms.save", killed_at(rng.choice([rng.integers(20), -1])))
+            fetch(centre, *arguments)
         sizes = {path.name: path.stat().st_size for path in tmp_path.glob("a/regional/*.mseed")}
         assert all(sizes[name] >= size for name, size in before.items())
         before = sizes

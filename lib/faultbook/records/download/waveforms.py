@@ -54,69 +54,92 @@ def _require_same_earthquake(request: Request, folder: Path) -> None:
 
 
 def _fetched(request: Request, listing: Listing, folder: Path, name: str, centres: Centres, dry_run: bool) -> Outcome:
-    """Each centre first gives its own share, whatever the others do. The rest are then chosen from all of them."""
-    ledger, offered, missing = read_ledger(folder), listing.everywhere, dict(listing.missing)
-    outcome, planned = Outcome(name, missing=missing), spread(offered, [], request.stations, request.prefer)
+    offered = listing.everywhere
+    outcome, planned = (
+        Outcome(name, missing=dict(listing.missing)),
+        spread(offered, [], request.stations, request.prefer),
+    )
     outcome.size = sum(site.size for site in planned)
     if dry_run or not planned:
         outcome.got = f"{len(planned)} of {len(offered)} stations" if planned else "no stations"
         return outcome
-    results: dict[str, bool | Missing] = {}
-    ours, before = set(ledger.get("stations", ())), _sizes(folder)
-
-    def note(complete: bool) -> None:
-        reasons = {code: str(why) for code, why in sorted(missing.items())}
-        content = {"format": FORMAT, "origin": str(request.origin.time), "complete": complete, "stations": sorted(ours)}
-        short = sorted(code for code, result in results.items() if result is False)
-        save(folder / LEDGER, json.dumps(content | {"short": short, "missing": reasons}, indent=1).encode())
-
-    def fill(sites: Sequence[Site], count: int, kept: list[Site]) -> None:
-        """Stations with no data are replaced. A failure may hide one that has some, so nothing takes its place."""
-        left, sure = [site for site in sites if site not in kept], True
-        while sure and (batch := spread(left, kept, count - len(kept), request.prefer)):
-            new = [site for site in batch if site.code not in results]
-            if absent := {site.code for site in new if not (folder / f"{site.code}.mseed").exists()} - {
-                *ledger.get("missing", ())
-            }:
-                ours.update(absent)
-                note(bool(ledger.get("complete")))
-            for site, result in _stations(new, folder, centres, ours | {*ledger.get("missing", ())}, offered):
-                results[site.code] = result
-                missing.update({site.code: result} if isinstance(result, Missing) else {})
-                bar.update(not isinstance(result, Missing))
-            kept += [site for site in batch if site.code not in missing]
-            left, sure = (
-                [site for site in left if site not in batch],
-                all(missing[s.code].final for s in batch if s.code in missing),
-            )
-
-    first, kept = {site.code: site for site in offered}, dict[str, Site]()
     with tqdm(
         total=len(planned), desc=f"{name} (about {megabytes(outcome.size)})", unit="station", mininterval=1
     ) as bar:
-        for centre, sites in listing.sites.items():
-            own = [
-                first[site.code]
-                for site in sites
-                if not request.prefer or site.code.partition(".")[2] in request.prefer
-            ]
-            got: list[Site] = []
-            fill(own, int(request.stations * listing.shares[centre] + 1e-9), got)
-            kept |= {site.code: site for site in got}
-        chosen = list(kept.values())
-        if outcome.complete:
-            fill([site for site in offered if site.code not in missing], request.stations, chosen)
-    ours |= {site.code for site in chosen if f"{site.code}.mseed" not in before}
-    ours -= {code for code in ours if outcome.complete and not (folder / f"{code}.mseed").exists()}
-    if outcome.complete or not ledger.get("complete") or _sizes(folder) != before:
-        note(outcome.complete)
+        filling = _Filling(request, listing, folder, centres, outcome, bar)
+        filling.finish(chosen := filling.chosen())
     outcome.got = f"{len(chosen)} of {len(offered)} stations"
     outcome.size = sum((folder / f"{site.code}.{kind}").stat().st_size for site in chosen for kind in ("mseed", "xml"))
     if others := sorted({path.stem for path in folder.glob("*.mseed")} - {site.code for site in chosen}):
         outcome.notes.append(f"kept from before: {listed(others, NAMED)}")
-    if short := sorted(code for code, result in results.items() if result is False):
-        outcome.notes.append(f"with less than the whole window or a channel missing: {listed(short, NAMED)}")
+    if filling.short:
+        outcome.notes.append(f"with less than the whole window or a channel missing: {listed(filling.short, NAMED)}")
     return outcome
+
+
+class _Filling:
+    """A folder while its stations are fetched. Its ledger names each one before that is written, as ours to replace."""
+
+    def __init__(
+        self, request: Request, listing: Listing, folder: Path, centres: Centres, outcome: Outcome, bar: tqdm
+    ) -> None:
+        self._request, self._listing, self._folder, self._centres = request, listing, folder, centres
+        self._outcome, self._bar, self._ledger, self._before = outcome, bar, read_ledger(folder), _sizes(folder)
+        self._ours, self._failed_before = (set(self._ledger.get(key, ())) for key in ("stations", "missing"))
+        self._results: dict[str, bool | Missing] = {}
+
+    @property
+    def short(self) -> list[str]:
+        return sorted(code for code, result in self._results.items() if result is False)
+
+    def chosen(self) -> list[Site]:
+        """Each centre first gives its own share, whatever the others do. The rest are then chosen from all of them."""
+        request, first, kept = self._request, {site.code: site for site in self._listing.everywhere}, dict[str, Site]()
+        for centre, sites in self._listing.sites.items():
+            wanted = [site for site in sites if not request.prefer or site.code.partition(".")[2] in request.prefer]
+            share = int(request.stations * self._listing.shares[centre] + 1e-9)
+            kept |= {site.code: site for site in self._filled([first[site.code] for site in wanted], share, [])}
+        if not self._outcome.complete:
+            return list(kept.values())
+        rest = [site for site in self._listing.everywhere if site.code not in self._outcome.missing]
+        return self._filled(rest, request.stations, list(kept.values()))
+
+    def finish(self, chosen: Sequence[Site]) -> None:
+        complete, now = self._outcome.complete, _sizes(self._folder)
+        self._ours |= {site.code for site in chosen if f"{site.code}.mseed" not in self._before}
+        self._ours -= {code for code in self._ours if complete and f"{code}.mseed" not in now}
+        if complete or not self._ledger.get("complete") or now != self._before:
+            self._note(complete)
+
+    def _filled(self, sites: Sequence[Site], count: int, kept: list[Site]) -> list[Site]:
+        """Stations with no data are replaced. A failure may hide one that has some, so nothing takes its place."""
+        left, missing = [site for site in sites if site not in kept], self._outcome.missing
+        while batch := spread(left, kept, count - len(kept), self._request.prefer):
+            self._ask([site for site in batch if site.code not in self._results])
+            kept = kept + [site for site in batch if site.code not in missing]
+            left = [site for site in left if site not in batch]
+            if not all(missing[site.code].final for site in batch if site.code in missing):
+                break
+        return kept
+
+    def _ask(self, sites: Sequence[Site]) -> None:
+        absent = {site.code for site in sites if not (self._folder / f"{site.code}.mseed").exists()}
+        if absent - self._failed_before:
+            self._ours |= absent - self._failed_before
+            self._note(bool(self._ledger.get("complete")))
+        ours = self._ours | self._failed_before
+        for site, result in _stations(sites, self._folder, self._centres, ours, self._listing.everywhere):
+            self._results[site.code] = result
+            if isinstance(result, Missing):
+                self._outcome.missing[site.code] = result
+            else:
+                self._bar.update()
+
+    def _note(self, complete: bool) -> None:
+        content = {"format": FORMAT, "origin": str(self._request.origin.time), "complete": complete}
+        content |= {"stations": sorted(self._ours), "short": self.short}
+        content["missing"] = {code: str(why) for code, why in sorted(self._outcome.missing.items())}
+        save(self._folder / LEDGER, json.dumps(content, indent=1).encode())
 
 
 def _sizes(folder: Path) -> dict[str, int]:
