@@ -29,7 +29,7 @@ FORMAT = 1
 _FLOORS = tuple(f"faultbook.{name}" for name in ("earth", "source", "records", "greens", "methods", "plots", "api"))
 _DOWNLOADS = "faultbook.records.download"
 _SCALARS = (bool, int, float, str, np.number, np.bool_)
-_SMALL = 16  # Arrays of one shape, with no more numbers than this, are stacked.
+_SMALL = 4000  # Like arrays with no more numbers than this are stored end to end.
 
 
 def write(path: Path, result: Any) -> None:
@@ -154,7 +154,7 @@ def _packed(items: Sequence[Any]) -> tuple[str, dict[str, Any]] | None:
     if isinstance(first, tuple) and first and len({len(item) for item in items}) == 1:
         return "zipped", {"columns": [list(column) for column in zip(*items, strict=True)]}
     alike = _is_dataset(first) and first.ndim and len({(item.shape[1:], item.ndim, item.dtype) for item in items}) == 1
-    if alike and (len(items) > 200 or max(item.size for item in items) <= _SMALL):
+    if alike and max(item.size for item in items) <= _SMALL:
         return "joined", {"values": np.concatenate(items), "lengths": np.array([len(item) for item in items])}
     return None
 

@@ -85,18 +85,18 @@ def on_ground(ground: Ground | None) -> Any:
     return maps.stored_ground(ground) if ground and any(layer["arrays"] for layer in ground) else nullcontext()
 
 
-def layers_of(figure: Figure) -> list[str]:
+def layers_of(figure: Figure) -> dict[str, int]:
     """What a figure shows, to compare with another drawing of it.
 
-    That is its map layers, the arguments that hold data, and how many sets each of those has.
+    That is its map layers, and the arguments that hold data, each with its number of sets.
     """
-    found = {*maps.layers_of(figure)} - {"towns"}
-    found |= {"finer relief" for layer in maps.ground_of(figure) if layer["name"] == "relief" and layer["arrays"]}
+    found = dict.fromkeys(maps.layers_of(figure), 1)
+    if any(layer["name"] == "relief" and layer["arrays"] for layer in maps.ground_of(figure)):
+        found["finer relief"] = 1
     for name, value in getattr(getattr(figure, "call", None), "arguments", {}).items():
         if not isinstance(value, NoneType | str | Number) and (not isinstance(value, Sized) or len(value)):
-            sets = len(value) if isinstance(value, Mapping) else 1
-            found |= {"finer relief" if name == "relief" else name, *(f"{name} {n}" for n in range(2, sets + 1))}
-    return sorted(found)
+            found["finer relief" if name == "relief" else name] = len(value) if isinstance(value, Mapping) else 1
+    return found
 
 
 def _key(name: str) -> str:

@@ -17,14 +17,14 @@ from faultbook.plots.saving import save_figure
 from faultbook.plots.seismicity import plot_region, plot_sequence
 from faultbook.plots.slab import Section, plot_slab_map, plot_slab_perspective, plot_slab_sections
 from faultbook.plots.slip import (
-    plot_abic,
     plot_comparison,
     plot_frames,
     plot_planes,
-    plot_scan,
     plot_slip,
     plot_snapshots,
 )
+from faultbook.plots.slip_map import plot_slip_map
+from faultbook.plots.smoothing import plot_abic, plot_scan
 from faultbook.plots.stress import plot_coulomb, plot_displacement
 from faultbook.plots.style import figure_style
 from faultbook.plots.tensors import plot_mechanism_map, plot_mechanism_trials, plot_tensor, plot_tensor_search
@@ -72,6 +72,7 @@ __all__ = [
     "plot_slab_sections",
     "plot_slip",
     "plot_slip_and_aftershocks",
+    "plot_slip_map",
     "plot_snapshots",
     "plot_speed_trials",
     "plot_starting_speeds",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from faultbook.methods.moment_tensor.polarity import PolarityFit
 from faultbook.plots.drawing import drawing
 from faultbook.plots.maps import station_map
 from faultbook.plots.mechanisms import draw_planes, on_hemisphere
-from faultbook.plots.style import BLUE, RED, letter, page
+from faultbook.plots.sheet import Panels, Sheet, side_bar
+from faultbook.plots.style import BLUE, RED, letter, shades
 from faultbook.records import Records
 
 _MOST_PLANES = 80
 
 
-def _draw_stacks(axes: Any, stacks: Stacks, label: str, cmap: str, lowest: float) -> None:
+def _draw_stacks(axes: Any, stacks: Stacks, label: str, cmap: Any, lowest: float) -> None:
     """Bins with no station stay grey."""
     edges = np.arange(0, 360 + stacks.width, stacks.width)
     rows = np.full((edges.size - 1, stacks.times.size), np.nan)
@@ -28,17 +30,17 @@ def _draw_stacks(axes: Any, stacks: Stacks, label: str, cmap: str, lowest: float
     image = axes.imshow(rows, cmap, aspect="auto", interpolation="nearest", origin="lower", extent=box)
     image.set_clim(lowest, 1)
     axes.set(xlabel="Time after P (s)", ylabel="Azimuth (degrees)", yticks=range(0, 361, 90), facecolor="0.88")
-    axes.figure.colorbar(image, location="bottom", shrink=0.6, pad=0.02, label=label)
+    side_bar(axes, image, label=label)
 
 
 def _draw_ends(axes: Any, envelopes: Stacks, fit: Haskell) -> None:
-    _draw_stacks(axes, envelopes, "Normalised envelope", "bone_r", 0)
+    _draw_stacks(axes, envelopes, "Normalised envelope", shades("bone_r"), 0)
     table, round_ = fit.table, np.arange(361)
     apparent = 1e3 * np.interp(round_, table["azimuth_deg"], table["apparent_km_s"], period=360)
     lasting = fit.duration * (1 - fit.speed * np.cos(np.radians(round_ - fit.azimuth)) / apparent)
     axes.plot(lasting, round_, color=RED, label="Line source")
     axes.plot(table["duration_s"], table["azimuth_deg"], "o", ms=1.8, mew=0, color=BLUE, label="End")
-    axes.legend(loc="upper right", frameon=True, edgecolor="none", handlelength=1)
+    axes.legend(loc="upper right", frameon=True, edgecolor="none", handlelength=1, fontsize="small", borderaxespad=0.2)
 
 
 def _described(fit: Haskell) -> str:
@@ -46,7 +48,7 @@ def _described(fit: Haskell) -> str:
 
 
 @drawing()
-def plot_envelope_fit(envelopes: Stacks, fit: Haskell) -> Figure:
+def plot_envelope_fit(envelopes: Stacks, fit: Haskell, *, ax: Panels = None) -> Figure:
     """Draw envelopes by azimuth with the ends that a line source predicts, and its bootstrap velocities.
 
     Parameters
@@ -60,9 +62,8 @@ def plot_envelope_fit(envelopes: Stacks, fit: Haskell) -> Figure:
     -------
     Figure
     """
-    figure = page(4.0)
-    cells = figure.add_gridspec(1, 2, width_ratios=(1.5, 1))
-    left, right = figure.add_subplot(cells[0]), figure.add_subplot(cells[1], projection="polar")
+    sheet = Sheet(ax, "aaabb", [3.3], narrow=("a;b", [2.7, 2.5]))
+    left, right = sheet.axes("a"), sheet.axes("b", projection="polar")
     _draw_ends(left, envelopes, fit)
     draws = np.radians(fit.draws["rupture_azimuth_deg"]), fit.draws["rupture_speed_km_s"]
     right.plot(*draws, "o", ms=3, mew=0, alpha=0.3, color=BLUE, label="Bootstrap")
@@ -72,7 +73,7 @@ def plot_envelope_fit(envelopes: Stacks, fit: Haskell) -> Figure:
     right.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     right.set_xticks(np.radians([90, 180, 270, 0]), ["E", "S", "W", ""])
     letter([(left, _described(fit)), (right, "Rupture velocity (km/s)")])
-    return figure
+    return sheet.figure
 
 
 @drawing()
@@ -83,6 +84,8 @@ def plot_subevents(
     displacement: Stacks,
     envelopes: Stacks,
     line: Haskell,
+    *,
+    ax: Panels = None,
 ) -> Figure:
     """Draw the stations, the mechanism of each time window, and the stacks that those and the directivity rest on.
 
@@ -103,17 +106,19 @@ def plot_subevents(
     -------
     Figure
     """
-    figure = page(6.6)
-    top, bottom = figure.subfigures(2, 1, height_ratios=(1, 1.65), squeeze=False)[:, 0]
-    cells = top.add_gridspec(1, 1 + len(fits), width_ratios=[1.15] + [1] * len(fits))
-    world = station_map(top, cells[0], records)
-    *_, stations, _ = world.lines
+    top, foot = ascii_lowercase[: len(fits) + 1], ascii_lowercase[len(fits) + 1 :][:2]
+    pairs = [top[n : n + 2].ljust(2, ".") for n in range(0, len(top), 2)]
+    stacked = ";".join([*pairs, *foot]), [1.85] * len(pairs) + [2.2, 2.2]
+    sheet = Sheet(ax, f"{top}{'.' * (len(top) == 2)};{foot}", [2.2, 3.4], narrow=stacked)
+    world = station_map(*sheet.cell(0), records)
+    stations = next(line for line in world.lines if line.get_marker() == "^")
     stations.set_visible(False)
     dots = world.scatter(*stations.get_data(), 4, records.column("correlation"), vmin=0.6, vmax=1, lw=0, zorder=5)
-    top.colorbar(dots, location="bottom", shrink=0.8, pad=0.03, label="Correlation")
+    bar = world.inset_axes((0.1, -0.09, 0.8, 0.05))
+    world.figure.colorbar(dots, bar, orientation="horizontal", label="Correlation")
     panels = [(world, f"{len(records)} stations")]
     for column, (fit, (start, end)) in enumerate(zip(fits, pairwise(edges_s), strict=True), start=1):
-        axes = top.add_subplot(cells[column])
+        axes = sheet.axes(column)
         others = np.random.default_rng(0).permutation(fit.fitting)[:_MOST_PLANES]
         draw_planes(axes, others[(others[:, 1] >= 0) & (others[:, 1] <= 90)], color="0.6", lw=0.3, alpha=0.6)
         draw_planes(axes, [fit.mechanism], color="black", lw=1.1)
@@ -121,12 +126,14 @@ def plot_subevents(
         for sign, name, marker, colour in ((1, "Up", "+", RED), (-1, "Down", "o", BLUE)):
             these = fit.polarity == sign
             axes.plot(x[these], y[these], marker, ms=2.5, mew=0.5, mfc="none", color=colour, label=name)
-        axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, handletextpad=0, markerscale=1.8)
+        axes.legend(
+            loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, handletextpad=0, columnspacing=0.5, markerscale=1.8
+        )
         panels.append((axes, f"{start:g}-{end:g} s: " + "{:.0f}/{:.0f}/{:.0f}".format(*fit.mechanism)))
-    left, right = bottom.subplots(1, 2)
-    _draw_stacks(left, displacement, "Normalised displacement", "RdBu_r", -1)
+    left, right = map(sheet.axes, foot)
+    _draw_stacks(left, displacement, "Normalised displacement", shades("RdBu_r", diverging=True), -1)
     for edge in edges_s:
         left.axvline(edge, color="0.1", lw=0.5, ls="--")
     _draw_ends(right, envelopes, line)
     letter([*panels, (left, "Stacks and polarity windows"), (right, _described(line))])
-    return figure
+    return sheet.figure

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from faultbook.errors import InputError
 from faultbook.plots.fitting import fit_text
 from faultbook.plots.sheet import Panels, given_axes
-from faultbook.plots.style import Page, style_of, styled
+from faultbook.plots.style import Page, narrow, style_of, styled
 
 _P = ParamSpec("_P")
 _FUNCTIONS: dict[str, Callable[..., Figure]] = {}
@@ -54,10 +54,12 @@ def drawing(
             if given := list(given_axes(ax).values()):
                 with style_of(given), drawing_in(None):
                     figure = function(*args, **{**kwargs, "ax": ax})  # type: ignore[arg-type]
-                    fit_text(given, placed=True)
+                    fit_text(each for axes in given for each in (axes, *axes.child_axes[: not axes.axison]))
                     return figure
             with styled():
                 fit_text((figure := function(*args, **kwargs)).axes)
+                if narrow() and (engine := figure.get_layout_engine()):
+                    engine.execute(figure)  # One layout alone leaves crowded panels of a fixed shape too near the edge.
             if isinstance(figure, Page):
                 figure.call = PlotCall(function.__name__, arguments, lean, samples, outline(figure))
             return figure

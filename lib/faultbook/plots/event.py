@@ -9,10 +9,12 @@ from faultbook.earth.traveltimes import RAYS, SURFACE_WAVES
 from faultbook.methods import ApparentSource, Directivity, PlaneSearch
 from faultbook.plots.directivity import draw_durations
 from faultbook.plots.drawing import drawing
-from faultbook.plots.maps import Grid, draw_lines, draw_relief, local_map, place, station_map
+from faultbook.plots.maps import Grid, local_map, station_map
 from faultbook.plots.mechanisms import draw_ball
-from faultbook.plots.slip import along_label, draw_rates, draw_slip
-from faultbook.plots.style import RED, letter, page
+from faultbook.plots.planes import along_label, aspect, draw_rates, draw_slip
+from faultbook.plots.sheet import Panels, Sheet, side_bar
+from faultbook.plots.slip_map import draw_from_above
+from faultbook.plots.style import RED, letter, narrow, shades
 from faultbook.records import Records
 from faultbook.source import Rupture
 
@@ -26,6 +28,9 @@ def plot_event(
     *,
     relief: Grid | None = None,
     faults: Sequence[np.ndarray] = (),
+    slip_samples: np.ndarray | None = None,
+    rate_samples: np.ndarray | None = None,
+    ax: Panels = None,
 ) -> Figure:
     """Draw one earthquake on a page: stations, moment rate, slip on the plane and on a map, and directivity.
 
@@ -41,48 +46,37 @@ def plot_event(
         The line source fitted to their durations.
     relief, faults : optional
         As for `plot_setting`.
+    slip_samples, rate_samples : ndarray, optional
+        As for `plot_slip`.
 
     Returns
     -------
     Figure
     """
-    figure, fault, origin, most = page(7.9), rupture.fault, rupture.fault.origin, rupture.slip.max()
-    figure.set_layout_engine("none")  # Maps and a plane to scale leave the automatic layout no consistent answer.
-    top = figure.add_gridspec(1, 2, left=0.02, right=0.6, bottom=0.74, top=0.965, wspace=0.1)
-    side = figure.add_gridspec(1, 1, left=0.69, right=0.98, bottom=0.755, top=0.965)
-    middle = figure.add_gridspec(1, 2, left=0.085, right=0.98, bottom=0.335, top=0.665, wspace=0.5)
-    foot = figure.add_gridspec(1, 1, left=0.085, right=0.98, bottom=0.07, top=0.25)
-    panels = [
-        (station_map(figure, top[i], records, phases), title)
-        for i, (phases, title) in enumerate((([*RAYS], "Body waves"), ([*SURFACE_WAVES], "Surface waves")))
-    ]
-    rates = figure.add_subplot(side[0])
-    draw_rates(rates, rupture, {}, "")
-    plane = figure.add_subplot(middle[0], aspect=1, xlabel=along_label(fault))
-    mesh = draw_slip(plane, rupture, most, down_dip=True)
-    figure.colorbar(mesh, cax=plane.inset_axes((1.03, 0, 0.04, 1)), label="Slip (m)")
+    fault, origin, most = rupture.fault, rupture.fault.origin, rupture.slip.max()
+    tall = float(np.clip(2.2 * aspect(fault), 1, 2)) + 0.55
+    sheet = Sheet(ax, "abc;de;f", [2.2, 3.2, 2.1], narrow=("ab;c;d;e;f", [1.75, 1.35, tall, 2.1, 1.7]))
+    waves = {"Body waves": [*RAYS], "Surface waves": [*SURFACE_WAVES]}
+    panels = [(station_map(*sheet.cell(n), records, phases), title) for n, (title, phases) in enumerate(waves.items())]
+    draw_rates(rates := sheet.axes("c"), rupture, {}, "", rate_samples)
+    plane = sheet.axes("d", aspect=1, xlabel=along_label(fault))
+    side_bar(plane, draw_slip(plane, rupture, most, down_dip=True, samples=slip_samples), label="Slip (m)")
 
-    reach = 1.0 * max(np.ptp(fault.along_edges), np.ptp(fault.down_edges)) * np.array([-1, 1])
-    chart = local_map(figure, middle[1], origin, *origin.from_local(reach, reach))
-    if relief is not None:
-        draw_relief(chart, origin, relief, grey=True)
-    draw_lines(chart, origin, faults, color=RED, lw=0.7)
-    x, y = place(origin, *fault.locate(*np.meshgrid(fault.along_edges, fault.down_edges))[:2])
-    chart.pcolormesh(x, y, rupture.slip.reshape(fault.shape), cmap=mesh.cmap, norm=mesh.norm, zorder=4, rasterized=True)
-    corners = ([0, 0, -1, -1, 0], [0, -1, -1, 0, 0])
-    chart.plot(x[corners], y[corners], color="black", lw=0.5, zorder=5)
-    chart.plot(x[0], y[0], color="black", lw=1.5, zorder=5)
-    draw_ball(chart, (0.14, 0.86), (fault.strike, fault.dip, rupture.mean_rake), inches=0.6)
+    reach = max(np.ptp(fault.along_edges), np.ptp(fault.down_edges)) * np.array([-1, 1])
+    chart = local_map(*sheet.cell("e"), origin, *origin.from_local(reach, reach), relief=relief, faults=faults)
+    draw_from_above(chart, rupture, slip_samples)
+    draw_ball(chart, (0.15, 0.85), (fault.strike, fault.dip, rupture.mean_rake), inches=0.4 if narrow() else 0.6)
 
-    durations = figure.add_subplot(foot[0])
-    draw_durations(durations, sources, directivity)
+    draw_durations(durations := sheet.axes("f"), sources, directivity)
     title = f"Slip on {fault.strike:.0f}°/{fault.dip:.0f}°: $M_w$ {rupture.magnitude:.2f}, peak {most:.2g} m"
-    letter([*panels, (rates, "Moment rate"), (plane, title), (chart, "From above"), (durations, "Directivity")])
-    return figure
+    line = f"Directivity of {directivity.length / 1e3:.0f} km at {directivity.speed / 1e3:g} km/s"
+    line += ": worse than none" * (directivity.misfit > directivity.plain_misfit)
+    letter([*panels, (rates, "Moment rate"), (plane, title), (chart, "From above"), (durations, line)])
+    return sheet.figure
 
 
 @drawing()
-def plot_plane_search(searches: Mapping[str, PlaneSearch]) -> Figure:
+def plot_plane_search(searches: Mapping[str, PlaneSearch], *, ax: Panels = None) -> Figure:
     """Draw the misfit of each trial plane against strike and dip, and the plane chosen.
 
     Parameters
@@ -94,13 +88,15 @@ def plot_plane_search(searches: Mapping[str, PlaneSearch]) -> Figure:
     -------
     Figure
     """
-    figure, panels = page(3.0), []
-    for axes, (name, search) in zip(np.ravel(figure.subplots(1, len(searches))), searches.items(), strict=True):
-        dots = axes.scatter(search.trials["strike"], search.trials["dip"], 110, search.trials["misfit"], marker="s")
-        axes.plot(search.strike, search.dip, "+", color=RED, ms=11, mew=1.6)
-        axes.set(xlabel="Strike (°)", ylabel="Dip (°)")
+    sheet, panels = Sheet.grid(ax, len(searches), 2, 2.8, (1, 2.3)), []
+    for axes, (name, search) in zip(
+        sheet.all_axes(xlabel="Strike (°)", ylabel="Dip (°)"), searches.items(), strict=True
+    ):
+        strike, dip, misfit = (search.trials[column] for column in ("strike", "dip", "misfit"))
+        dots = axes.scatter(strike, dip, 60 if narrow() else 110, misfit, marker="s", cmap=shades("viridis"))
+        axes.plot(search.strike, search.dip, "+", color=RED, ms=11, mew=1.6, label="_Chosen")
         axes.margins(0.08)
-        figure.colorbar(dots, ax=axes, label="Wavelet misfit")
+        side_bar(axes, dots, label="Wavelet misfit")
         panels.append((axes, f"{name}: {search.strike % 360:.0f}°/{search.dip:.0f}°"))
     letter(panels)
-    return figure
+    return sheet.figure

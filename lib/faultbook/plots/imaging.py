@@ -1,7 +1,8 @@
 """Figures of back-projection."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,10 @@ from faultbook.methods import Front, Image, Track
 from faultbook.methods.backprojection.front import RESOLUTION
 from faultbook.methods.backprojection.track import front_distance
 from faultbook.plots.drawing import drawing
+from faultbook.plots.fitting import legend_above
 from faultbook.plots.maps import local_map, place, station_map
-from faultbook.plots.style import COLOURS, RED, letter, page
+from faultbook.plots.sheet import Panels, Sheet, side_bar
+from faultbook.plots.style import COLOURS, DECORATION, RED, letter, shades
 from faultbook.records import Records
 
 
@@ -23,7 +26,15 @@ def _area(power: np.ndarray) -> np.ndarray:
 
 
 def _draw_track(axes: Axes, track: Track, changes_km: Sequence[float] = ()) -> None:
-    colours = {"c": track.time, "vmin": 0, "vmax": track.duration, "edgecolor": "0.2", "lw": 0.3}
+    colours = {
+        "c": track.time,
+        "cmap": shades("viridis"),
+        "label": "_Radiators",
+        "vmin": 0,
+        "vmax": track.duration,
+        "edgecolor": "0.2",
+        "lw": 0.3,
+    }
     axes.scatter(track.time, track.distance / 1e3, _area(track.power), zorder=3, **colours)  # type: ignore[arg-type]
     times = np.linspace(0, track.duration, 200)
     for changes, style in [((), "--")] + [(changes_km, "-")] * bool(len(changes_km)):
@@ -37,18 +48,23 @@ def _draw_track(axes: Axes, track: Track, changes_km: Sequence[float] = ()) -> N
             if isinstance(track, Front) and (back := track.reach - track.length) < -RESOLUTION / 2:
                 shown = (distance >= 0) & (distance <= -1.05 * back)
                 axes.plot(times[shown], -distance[shown] / 1e3, style, color=RED, zorder=4)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="upper left")
     axes.set_ylabel(f"Distance towards {track.azimuth:.0f}° (km)")
 
 
-@drawing()
+def _key(axes: Axes) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        legend_above(axes, "left")
+
+
+@drawing(image=lambda image: replace(image, beam_power=image.beam_power[:0]))
 def plot_backprojection(
     image: Image,
     track: Track,
     records: Records,
     speeds_km_s: Mapping[str, pd.Series],
     changes_km: Sequence[float] = (),
+    *,
+    ax: Panels = None,
 ) -> Figure:
     """Draw radiators on a map and against time, the time function, the stations, and the spread of the speed.
 
@@ -69,33 +85,42 @@ def plot_backprojection(
     -------
     Figure
     """
-    origin, figure = image.grid.origin, page(7.0)
-    rows: Any = figure.add_gridspec(2, 1, height_ratios=(1.75, 1))
-    left, right = rows[0].subgridspec(1, 2)
+    origin, stacked = image.grid.origin, ("a;b;c;d;e", [2.6, 1.7, 1.2, 1.7, 1.7])
+    sheet = Sheet(ax, "ab;ac;de", [2.7, 1.6, 2.5], narrow=stacked)
     member = np.isin(image.time, track.time)
     ends = np.array([(axis[member].min(initial=0), axis[member].max(initial=0)) for axis in (image.north, image.east)])
     margin = (0.8 * np.ptp(ends, axis=1).max() + 50e3) * np.array([[-1, 1], [-0.75, 0.75]])
-    area = local_map(figure, left, origin, *origin.from_local(*ends.mean(axis=1, keepdims=True) + margin))
+    area = local_map(*sheet.cell("a"), origin, *origin.from_local(*ends.mean(axis=1, keepdims=True) + margin))
     spots = np.array(place(origin, *origin.from_local(image.north, image.east)))
     others = image.inside & ~member & (image.time > 0)
-    area.scatter(*spots[:, others], _area(image.power[others]), "0.65", lw=0, zorder=3)
+    area.scatter(*spots[:, others], _area(image.power[others]), "0.65", lw=0, zorder=3, label="_Off the track")
     order = np.flatnonzero(member)[np.argsort(-image.power[member])]
-    style = {"vmin": 0, "vmax": track.duration, "edgecolor": "0.2", "lw": 0.3, "zorder": 4}
+    style = {
+        "cmap": shades("viridis"),
+        "label": "_Radiators",
+        "vmin": 0,
+        "vmax": track.duration,
+        "edgecolor": "0.2",
+        "lw": 0.3,
+        "zorder": 4,
+    }
     dots = area.scatter(*spots[:, order], _area(image.power[order]), image.time[order], **style)
-    figure.colorbar(dots, ax=area, location="bottom", shrink=0.7, pad=0.02, label="Time (s); grey is off the track")
+    side_bar(area, dots, label="Time (s); grey is off the track")
 
-    top, bottom = right.subgridspec(2, 1, height_ratios=(2, 1))
-    run = figure.add_subplot(top)
+    run = sheet.axes("b", xlabel="" if sheet.is_page else "Time after the origin (s)")
     along, _ = turn(image.north, image.east, -track.azimuth)
-    run.scatter(image.time[others], along[others] / 1e3, _area(image.power[others]), "0.65", lw=0)
+    run.scatter(
+        image.time[others], along[others] / 1e3, _area(image.power[others]), "0.65", lw=0, label="_Off the track"
+    )
     _draw_track(run, track, changes_km)
-    power = figure.add_subplot(bottom, sharex=run)
-    power.fill_between(*image.time_function, color="0.8", edgecolor="black", lw=0.8)
+    power = sheet.axes("c", sharex=run)
+    power.fill_between(*image.time_function, color="0.85", lw=0, gid=DECORATION)
+    power.plot(*image.time_function, color="black", lw=0.8, label="_Power")
     last = min(image.time.max(), 1.8 * track.duration + 5)
     power.set(xlabel="Time after the origin (s)", ylabel="Relative power", xlim=(0, last), ylim=(0, 1.05))
+    _key(run)
 
-    left, right = rows[1].subgridspec(1, 2)
-    spread = figure.add_subplot(right)
+    spread = sheet.axes("e")
     for (name, speeds), colour in zip(speeds_km_s.items(), ("0.15", *COLOURS), strict=False):
         if (found := speeds.dropna()).size:
             label = f"{name}: median {found.median():.1f}, {found.size} samples"
@@ -104,11 +129,10 @@ def plot_backprojection(
             )
     spread.set(xlabel="Rupture speed (km/s); the last bin holds all above 9", ylabel="Samples", xlim=(0, 9.2))
     if spread.patches:
-        spread.set_ylim(0, spread.get_ylim()[1] * (1 + 0.12 * len(speeds_km_s)))
-        spread.legend(loc="upper right")
+        legend_above(spread)
     else:
         spread.text(0.5, 0.5, "No speed could be measured", ha="center", transform=spread.transAxes)
-    panels = (area, run, power, station_map(figure, left, records), spread)
+    panels = (area, run, power, station_map(*sheet.cell("d"), records), spread)
     titles = (
         "Radiators",
         "Distance against time",
@@ -117,11 +141,11 @@ def plot_backprojection(
         "Spread of the speed",
     )
     letter(zip(panels, titles, strict=True))
-    return figure
+    return sheet.figure
 
 
 @drawing()
-def plot_speed_trials(trials: Mapping[float, Mapping[str, Track]]) -> Figure:
+def plot_speed_trials(trials: Mapping[float, Mapping[str, Track]], *, ax: Panels = None) -> Figure:
     """Draw distance against time for synthetic recovery tests of rupture speed.
 
     Parameters
@@ -133,17 +157,23 @@ def plot_speed_trials(trials: Mapping[float, Mapping[str, Track]]) -> Figure:
     -------
     Figure
     """
-    rows = len(next(iter(trials.values())))
-    figure = page(0.4 + 1.8 * rows)
-    panels = figure.subplots(rows, len(trials), sharex="col", sharey=True, squeeze=False)
-    titles = {}
-    for column, (speed, tracks) in zip(panels.T, trials.items(), strict=True):
-        for axes, (name, track) in zip(column, tracks.items(), strict=True):
-            reach = max(each.reach for each in tracks.values()) / 1e3
+    rows, count = len(next(iter(trials.values()))), sum(map(len, trials.values()))
+    columns = [ascii_lowercase[start : start + rows] for start in range(0, count, rows)]
+    wide, stacked = ";".join(map("".join, zip(*columns, strict=True))), ";".join(columns)
+    sheet = Sheet(ax, wide, [1.8] * rows, narrow=(stacked, [1.6] * len(trials)), extra=0.3)
+    panels = list[tuple[Axes, str]]()
+    for speed, tracks in trials.items():
+        reach = max(each.reach for each in tracks.values()) / 1e3
+        for name, track in tracks.items():
+            shared = {"sharex": panels[len(panels) // rows * rows][0]} if len(panels) % rows else {}
+            axes = sheet.axes(
+                len(panels), xlabel="Time after the origin (s)", **shared, sharey=panels[0][0] if panels else None
+            )
             axes.plot([0, reach / speed], [0, reach], color="0.4", label=f"Planted {speed:g} km/s")
             _draw_track(axes, track)
-            axes.set_xlabel("Time after the origin (s)")
-            axes.label_outer()
-            titles[axes] = name
-    letter((axes, titles[axes]) for axes in panels.flat)
-    return figure
+            panels.append((axes, name))
+    for axes, _ in panels:
+        _key(axes)
+    sheet.label_outer([axes for axes, _ in panels], numbers=False)
+    letter(panels)
+    return sheet.figure

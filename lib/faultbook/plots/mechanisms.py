@@ -15,7 +15,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from faultbook.plots.drawing import drawing
-from faultbook.plots.style import BLUE, RED, letter, page
+from faultbook.plots.sheet import Panels, Sheet
+from faultbook.plots.style import BLUE, DECORATION, RED, letter
 from faultbook.source import MomentTensor
 from faultbook.source.mechanism import plane_axes
 
@@ -42,7 +43,7 @@ def draw_planes(axes: Axes, mechanisms: Iterable[Sequence[float]], **style: Any)
     planes = [plane for one in mechanisms for plane in MomentTensor.double_couple(one).planes]
     lines = [_great_circle(np.cross(*plane_axes(*plane[:2]))[[1, 0, 2]]).T for plane in planes]
     axes.add_collection(LineCollection(lines, **style))
-    axes.add_patch(Circle((0, 0), 1, fc="none", ec="black", lw=0.6))
+    axes.add_patch(Circle((0, 0), 1, fc="none", ec="black", lw=0.6, gid=DECORATION))
     axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), aspect=1)
     axes.set_axis_off()
 
@@ -67,7 +68,7 @@ def draw_ball(
     view = np.vstack([view, np.cross(view[1], view[0])])
     whole = mechanism if isinstance(mechanism, MomentTensor) else MomentTensor.double_couple(mechanism)
     tensor = view @ whole.matrix @ view.T / whole.moment
-    disc = np.linspace(0, 1, 40)[:, None] * _CIRCLE
+    disc = np.linspace(0, 1, 40)[:, None] * _CIRCLE if inches > 0.25 else np.linspace(0, 1, 14)[:, None] * _CIRCLE[::4]
     lift = np.sqrt(2 - np.abs(disc) ** 2)
     rays = np.stack([disc.real * lift, disc.imag * lift, 1 - np.abs(disc) ** 2], axis=-1)
     pressure = np.sum(rays @ tensor * rays, axis=-1)
@@ -85,7 +86,9 @@ def draw_ball(
 
 
 @drawing()
-def plot_stress_axes(frames: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], rims: Sequence[Sequence[str]]) -> Figure:
+def plot_stress_axes(
+    frames: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], rims: Sequence[Sequence[str]], *, ax: Panels = None
+) -> Figure:
     """Draw P and T axes on the lower hemisphere, in a panel for each frame of reference.
 
     Parameters
@@ -99,29 +102,27 @@ def plot_stress_axes(frames: Mapping[str, tuple[pd.DataFrame, pd.DataFrame]], ri
     -------
     Figure
     """
-    figure, panels = page(3.9), list[tuple[Axes, str]]()
-    for axes, (title, tables), names in zip(
-        np.ravel(figure.subplots(1, len(frames))), frames.items(), rims, strict=True
-    ):
-        axes.plot(_CIRCLE.real, _CIRCLE.imag, color="black", lw=0.7)
-        axes.plot(0, 0, "k+", ms=9)
+    sheet, panels = Sheet.grid(ax, len(frames), 2, 3.5, (1, 3.1), extra=0.2), list[tuple[Axes, str]]()
+    for axes, (title, tables), names in zip(sheet.all_axes(), frames.items(), rims, strict=True):
+        axes.plot(_CIRCLE.real, _CIRCLE.imag, color="black", lw=0.7, gid=DECORATION)
+        axes.plot(0, 0, "k+", ms=9, gid=DECORATION)
         for table, size, alpha in zip(tables, (3, 7), (0.45, 1), strict=True):
             for axis, marker, colour in (("p", "s", RED), ("t", "^", BLUE)):
                 azimuth, plunge = np.radians(table[[f"{axis}_azimuth", f"{axis}_plunge"]].to_numpy(float).T)
                 x, y = np.sqrt(1 - np.sin(plunge)) * np.array([np.sin(azimuth), np.cos(azimuth)])
-                label = f"{axis.upper()} axis" if alpha == 1 and not panels else None
+                label = f"{axis.upper()} axis" if alpha == 1 else f"_{axis.upper()} axis, background"
                 axes.plot(
                     x, y, marker, color=colour, ms=size, alpha=alpha, mec="black", mew=alpha // 1 / 2, label=label
                 )
                 for name, *spot in zip(table.index, x, y, strict=True) if alpha == 1 else ():
                     axes.annotate(
-                        str(name), (spot[0], spot[1]), (0, -11), textcoords="offset points", size=6.5, ha="center"
+                        str(name), (spot[0], spot[1]), (0, -11), textcoords="offset points", size="small", ha="center"
                     )
         axes.text(0, 1.05, names[0], ha="center", va="bottom")
         axes.text(1.09, 0, names[1], ha="left", va="center", rotation=-90)
         axes.set(xlim=(-1.15, 1.15), ylim=(-1.05, 1.15), aspect=1)
         axes.set_axis_off()
         panels.append((axes, f"{title}; the centre is {names[2]}"))
-    figure.legend(loc="outside upper right", ncols=2)
+    sheet.legend(panels[0][0].get_legend_handles_labels()[0], (2, 2))
     letter(panels)
-    return figure
+    return sheet.figure

@@ -145,7 +145,12 @@ def _read(artist: Any, axes: Any) -> tuple[str, dict[str, Any]] | None:
 
 def _line(line: Line2D, axes: Any) -> tuple[str, dict[str, Any]] | None:
     x, y = np.asarray(line.get_xydata()).T
-    in_x, in_y = line.get_transform().contains_branch_seperately(axes.transData)
+    moved = line.get_transform()
+    in_x, in_y = (
+        (True, True)
+        if moved.contains_branch(axes.transData)
+        else (moved == axes.get_xaxis_transform(), moved == axes.get_yaxis_transform())
+    )
     if not (in_x or in_y) or hasattr(line, "get_slope"):
         return None
     if not (in_x and in_y):  # One that crosses the panel marks one number.

@@ -8,22 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from faultbook.plots.drawing import drawing
-from faultbook.plots.slip import Curve, along_label, draw_rates
-from faultbook.plots.style import BLUE, RED, STAR, letter, page
+from faultbook.plots.planes import Curve, along_label, aspect, draw_plane, draw_rates, label_contours
+from faultbook.plots.sheet import Panels, Sheet, side_bar
+from faultbook.plots.style import BLUE, RED, letter
 from faultbook.source import Fault, Rupture
 
 
-def _draw(axes: Axes, fault: Fault, values: np.ndarray, label: str, **shades: Any) -> None:
+def _draw(axes: Axes, fault: Fault, values: np.ndarray, **colours: Any) -> None:
     """As on a map: down dip is up the page, and strike runs to the left."""
-    edges = fault.along_edges / 1e3, fault.down_edges / 1e3
-    mesh = axes.pcolormesh(*edges, values.reshape(fault.shape), rasterized=True, **shades)
-    axes.figure.colorbar(mesh, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label=label)
-    axes.plot(0, 0, **STAR)
-    axes.set(xlabel=along_label(fault), ylabel="Down dip (km)", aspect=1, xinverted=True)
+    side_bar(axes, draw_plane(axes, fault, values, down_dip=True, **colours), label="Slip (m)")
+    axes.set(xlabel=along_label(fault), ylabel="Down dip (km)", aspect=1, xinverted=True, yinverted=False)
 
 
 @drawing()
-def plot_onsets(ruptures: Mapping[str, Rupture], *, difference: bool = False) -> Figure:
+def plot_onsets(ruptures: Mapping[str, Rupture], *, difference: bool = False, ax: Panels = None) -> Figure:
     """Draw slip on one colour scale, with contours of onset every 10 s where there is any.
 
     As on a map, down dip is up the page and strike runs to the left.
@@ -39,29 +37,33 @@ def plot_onsets(ruptures: Mapping[str, Rupture], *, difference: bool = False) ->
     -------
     Figure
     """
-    figure = page(0.3 + 1.9 * (rows := -(-(len(ruptures) + difference) // 2)))
+    tall = float(np.clip(2.4 * max(aspect(rupture.fault) for rupture in ruptures.values()), 0.6, 2.4)) + 0.65
+    sheet = Sheet.grid(
+        ax, len(ruptures) + difference, 2, tall * (1 if len(ruptures) + difference > 1 else 1.7), (1, tall)
+    )
     panels, most = [], max(rupture.slip.max() for rupture in ruptures.values())
-    for number, (name, rupture) in enumerate(ruptures.items(), start=1):
-        axes, fault = figure.add_subplot(rows, 2, number), rupture.fault
-        _draw(axes, fault, rupture.slip, "Slip (m)", cmap="magma_r", vmin=0, vmax=most)
+    for number, (name, rupture) in enumerate(ruptures.items()):
+        axes, fault = sheet.axes(number), rupture.fault
+        _draw(axes, fault, rupture.slip, most=most)
         onset = np.where(rupture.slip > 0.02 * rupture.slip.max(), rupture.onset, np.nan)
         grids = (array.reshape(fault.shape) for array in (fault.along / 1e3, fault.down / 1e3, onset))
         lines = axes.contour(*grids, np.arange(10, np.nanmax(onset) + 10, 10), colors=BLUE, linewidths=0.4)
-        axes.clabel(lines, list(lines.levels)[4::5], fmt="%g s", fontsize=6)
+        lines.set_label("_Onset (s)")
+        label_contours(axes, lines, every=5)
         panels.append((axes, f"{name}: $M_w$ {rupture.magnitude:.2f}"))
     if difference:
         (one, first), (other, second), *_ = ruptures.items()
-        axes, change = figure.add_subplot(rows, 2, len(ruptures) + 1), first.slip - second.slip
-        _draw(
-            axes, first.fault, change, "Slip (m)", cmap="RdBu_r", vmin=-np.abs(change).max(), vmax=np.abs(change).max()
-        )
+        axes, change = sheet.axes(len(ruptures)), first.slip - second.slip
+        _draw(axes, first.fault, change, most=np.abs(change).max(), vmin=-np.abs(change).max(), cmap="RdBu_r")
         panels.append((axes, f"{one} less {other}"))
     letter(panels)
-    return figure
+    return sheet.figure
 
 
 @drawing()
-def plot_starting_speeds(residuals: Mapping[float, float], rupture: Rupture, rates: Mapping[str, Curve]) -> Figure:
+def plot_starting_speeds(
+    residuals: Mapping[float, float], rupture: Rupture, rates: Mapping[str, Curve], *, ax: Panels = None
+) -> Figure:
     """Draw the final residual for each starting speed, and the moment rate of the best beside any others.
 
     Parameters
@@ -77,13 +79,12 @@ def plot_starting_speeds(residuals: Mapping[float, float], rupture: Rupture, rat
     -------
     Figure
     """
-    figure = page(2.6)
-    left, right = figure.subplots(1, 2, width_ratios=(1, 1.6))
+    sheet = Sheet(ax, "aabbb", [2.4], narrow=("a;b", [1.7, 2.0]))
+    left, right = sheet.all_axes()
     best = min(residuals, key=residuals.__getitem__)
-    left.plot(*np.transpose(sorted(residuals.items())), "o-", color="black", ms=3)
-    left.plot(best, residuals[best], "o", color=RED)
-    left.set(xlabel="Starting rupture speed (km/s)", ylabel="Residual", ylim=(0, None))
-    draw_rates(right, rupture, rates, "This inversion")
-    right.set_xlim(0, 1.25 * rupture.duration(0.99))
+    left.plot(*np.transpose(sorted(residuals.items())), "o-", color="black", ms=3, label="_Residual")
+    left.plot(best, residuals[best], "o", color=RED, label="_Best")
+    left.set(xlabel="Starting rupture speed (km/s)", ylabel="Residual", ylim=(0, 1.1 * max(residuals.values())))
+    draw_rates(right, rupture, rates, "This inversion", until_s=1.25 * rupture.duration(0.99))
     letter([(left, "Residual"), (right, "Moment rate")])
-    return figure
+    return sheet.figure

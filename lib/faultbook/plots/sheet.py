@@ -97,16 +97,21 @@ class Sheet:
         properties |= {"sharex": first, "sharey": first} if share else {}
         return [first, *(self.axes(number, **properties) for number in range(1, len(self._cells)))]
 
-    def label_outer(self, panels: Sequence[Axes]) -> None:
-        """On a page, leave labels only on the panels that have none below them, or none to their left."""
+    def label_outer(self, panels: Sequence[Axes], numbers: bool = True) -> None:
+        """On a page, label each axis once, and number only the leftmost panels and, with `numbers`, the lowest."""
+        if not self.is_page:
+            return
         places = {(cell.rowspan.start, cell.colspan.start): number for number, cell in self._cells.items()}
-        for (row, column), number in places.items() if self.is_page else ():
-            if (row + 1, column) in places:
-                panels[number].set_xlabel("")
-                panels[number].tick_params(labelbottom=False)
-            if column:
-                panels[number].set_ylabel("")
-                panels[number].tick_params(labelleft=False)
+        for (row, column), number in places.items():
+            panels[number].tick_params(labelbottom=not numbers or (row + 1, column) not in places, labelleft=not column)
+            panels[number].xaxis.label.set_visible(False)
+        engine: Any = self._page.get_layout_engine()
+        engine.set(rect=(0, 0, 1, sum(engine.get()["rect"][1::2])))
+        self._page.supxlabel(panels[0].get_xlabel() + "\n")  # It keeps to the very foot, where the evidence label is.
+        if panels[0].yaxis.label.get_visible():
+            self._page.supylabel(panels[0].get_ylabel())
+        for axes in panels:
+            axes.yaxis.label.set_visible(False)
 
     def legend(self, handles: Sequence[Any], columns: tuple[int, int], **options: Any) -> None:
         """A legend over the page, with `columns` if that is wide or narrow, or in the first of the caller's axes."""
@@ -117,10 +122,10 @@ class Sheet:
             self._given[min(self._given)].legend(handles=handles, fontsize="small", **options)
 
     def colorbar(self, shown: Any, panels: Sequence[Any], location: str = "right", **options: Any) -> Colorbar:
-        """A colour bar to the "right" of some panels or at their "bottom", with options as for `Figure.colorbar`."""
+        """A colour bar at the "right", "top" or "bottom" of some panels, with options as for `Figure.colorbar`."""
         theirs = [axes for axes in panels if axes.figure is not self._page]
         if not theirs:
-            sizes: dict[str, Any] = {"pad": 0.02, "aspect": 25, "shrink": 0.8}
+            sizes: dict[str, Any] = {"pad": 0.04 if location == "top" else 0.02, "aspect": 25, "shrink": 0.8}
             return self._page.colorbar(shown, ax=list(panels), location=location, **sizes | options)
         options = {name: value for name, value in options.items() if name not in ("pad", "aspect", "shrink")}
         return side_bar(theirs[-1], shown, **options)

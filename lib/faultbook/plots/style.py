@@ -69,7 +69,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "figure.labelsize": "medium",
     "lines.linewidth": 1.0,
-    "hatch.linewidth": 0.4,
+    "hatch.linewidth": 0.5,
     "legend.frameon": False,
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,

@@ -1,6 +1,7 @@
 """A cross-section, the waves in it, and what it does to a seismogram."""
 
 from collections.abc import Mapping
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from matplotlib.figure import Figure
 from faultbook.earth.sections import CrossSection
 from faultbook.greens.trench import Wavefield
 from faultbook.plots.drawing import drawing
-from faultbook.plots.style import BLUE, RED, letter, page
+from faultbook.plots.sheet import Panels, Sheet, side_bar
+from faultbook.plots.style import BLUE, RED, letter, narrow, shades
 
 _ACROSS = "Distance across strike (km)"
 
@@ -20,10 +22,10 @@ def _draw_section(axes: Axes, section: CrossSection, points: Mapping[str, tuple[
     x = np.linspace(min(section.x[0], places[:, 0].min()) - 5e3, max(section.x[-1], places[:, 0].max()) + 5e3, 900)
     z = np.linspace(0, 1.1 * max(section.tops.max(), places[:, 1].max()), 300)
     box = (x[0] / 1e3, x[-1] / 1e3, z[-1] / 1e3, 0)
-    image = axes.imshow(section.sample(x, z[:, None])[0] / 1e3, "cividis_r", extent=box, aspect="auto")
-    axes.figure.colorbar(image, pad=0.01, label="$V_P$ (km/s)")
-    axes.plot(*places.T / 1e3, "o", ms=3.5, mfc=RED, mec="white", mew=0.5)
-    words: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "color": "white", "size": 6}
+    image = axes.imshow(section.sample(x, z[:, None])[0] / 1e3, shades("cividis_r"), extent=box, aspect="auto")
+    side_bar(axes, image, label="$V_P$ (km/s)")
+    axes.plot(*places.T / 1e3, "o", ms=3.5, mfc=RED, mec="white", mew=0.5, label="_Sources")
+    words: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "color": "white", "size": "small"}
     for name, (at, depth) in points.items():
         axes.annotate(name * (name[0] != "_"), (at / 1e3, depth / 1e3), (0, -10), **words)
     axes.set(xlabel=_ACROSS, ylabel="Depth (km)")
@@ -35,6 +37,8 @@ def plot_section(
     points: Mapping[str, tuple[float, float]],
     times: np.ndarray | None = None,
     waves: Mapping[str, Mapping[str, np.ndarray]] | None = None,
+    *,
+    ax: Panels = None,
 ) -> Figure:
     """Draw a cross-section's P speeds with sources in it, and perhaps their seismograms.
 
@@ -53,12 +57,13 @@ def plot_section(
     -------
     Figure
     """
-    figure = page(6.2 if waves else 2.6)
-    top, bottom = figure.subfigures(2, 1, height_ratios=(1, 1.6 if waves else 1e-3), squeeze=False)[:, 0]
-    panels = [(top.add_subplot(), "Section and sources")]
+    own = ascii_lowercase[1 : 1 + len(waves or {})]
+    wide = (f"a;{own}", [2.4, 3.6]) if own else ("a", [2.4])
+    sheet = Sheet(ax, *wide, narrow=(";".join("a" + own), [1.9, *[2.6] * len(own)]))
+    panels = [(sheet.axes("a"), "Section and sources")]
     _draw_section(panels[0][0], section, points)
     for column, (station, pairs) in enumerate((waves or {}).items(), start=1):
-        axes = bottom.add_subplot(1, len(waves or {}), column, xlabel="Time (s)", xmargin=0)
+        axes = sheet.axes(column, xlabel="Time (s)", xmargin=0)
         peak = np.abs(list(pairs.values())).max()
         for row, (true, flat) in enumerate(pairs.values()):
             axes.plot(times, 0.8 * true / peak - row, color="black", lw=0.8, label="_" * row + "2.5D")
@@ -66,14 +71,16 @@ def plot_section(
             alike = true @ flat / np.linalg.norm(true) / np.linalg.norm(flat)
             axes.text(1.01, -row, f"{alike:.2f}", transform=axes.get_yaxis_transform(), va="center", color=BLUE)
         axes.set_yticks(-np.arange(len(pairs)), list(pairs))
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2)
+        axes.legend(
+            loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0, columnspacing=0.8, handlelength=1.2
+        )
         panels.append((axes, f"P at {station}"))
     letter(panels)
-    return figure
+    return sheet.figure
 
 
 @drawing()
-def plot_wavefield(section: CrossSection, field: Wavefield, deepest_km: float = 25.0) -> Figure:
+def plot_wavefield(section: CrossSection, field: Wavefield, deepest_km: float = 25.0, *, ax: Panels = None) -> Figure:
     """Draw snapshots of a wavefield on a cross-section's interfaces.
 
     Parameters
@@ -89,24 +96,17 @@ def plot_wavefield(section: CrossSection, field: Wavefield, deepest_km: float = 
     -------
     Figure
     """
-    rows = -(-field.times.size // 2)
-    figure, shown = page(0.9 + 1.25 * rows), field.velocity[:, field.z < 1e3 * deepest_km]
-    panels, peaks = figure.subplots(rows, 2, sharex=True, sharey=True, squeeze=False), np.abs(shown).max(axis=(1, 2))
-    for axes, frame, peak in zip(panels.flat, shown, peaks, strict=False):
-        shades = {"cmap": "RdBu_r", "vmin": -1, "vmax": 1, "shading": "gouraud", "rasterized": True}
-        mesh = axes.pcolormesh(field.x / 1e3, field.z[: len(frame)] / 1e3, frame / peak, **shades)
-        axes.plot(field.x / 1e3, section.at(field.x)[0][1:12].T / 1e3, color="0.2", lw=0.4)
-        axes.set(xlabel=_ACROSS, ylabel="Depth (km)", ylim=(deepest_km, 0), xmargin=0)
-        axes.label_outer()
-    figure.colorbar(
-        mesh,
-        ax=panels,
-        location="bottom",
-        shrink=0.4,
-        pad=0.02,
-        ticks=[-1, 0, 1],
-        label="Velocity over the panel's peak",
-    )
+    sheet = Sheet.grid(ax, field.times.size, 2, 1.25, (1, 1.0), extra=0.8)
+    panels = sheet.all_axes(share=True, xlabel=_ACROSS, ylabel="Depth (km)", ylim=(deepest_km, 0), xmargin=0)
+    shown = field.velocity[:, field.z < 1e3 * deepest_km]
+    peaks, depths = np.abs(shown).max(axis=(1, 2)), field.z[: shown.shape[1]] / 1e3
+    look = {"cmap": shades("RdBu_r", diverging=True), "vmin": -1, "vmax": 1, "shading": "gouraud", "rasterized": True}
+    for axes, frame, peak in zip(panels, shown, peaks, strict=True):
+        mesh = axes.pcolormesh(field.x / 1e3, depths, frame / peak, **look)
+        axes.plot(field.x / 1e3, section.at(field.x)[0][1:12].T / 1e3, color="0.2", lw=0.4, label="_Interface")
+    sheet.label_outer(panels)
+    bar = {"shrink": 0.7 if narrow() else 0.4, "ticks": [-1, 0, 1], "label": "Velocity over the panel's peak"}
+    sheet.colorbar(mesh, panels, "top", **bar)
     titles = (f"{time:.0f} s, {100 * peak / peaks.max():.0f} %" for time, peak in zip(field.times, peaks, strict=True))
-    letter(zip(panels.flat, titles, strict=False))
-    return figure
+    letter(zip(panels, titles, strict=True))
+    return sheet.figure
