@@ -1,4 +1,4 @@
-"""What a reader at the keyboard gets: sliders. A batch run makes no widget."""
+"""What a reader at the keyboard gets: sliders. A batch run, and a saved notebook, have a still picture."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
@@ -6,18 +6,26 @@ from html import escape
 from typing import Any
 
 import numpy as np
-from IPython.display import display
+from IPython.display import HTML, Image, display
 from matplotlib.figure import Figure
 
 from faultbook import methods, plots, source
 from faultbook.plots.style import as_png, label_evidence, styled
 from faultbook.progress import attended
 
+# JupyterLab puts an error in place of a slider whose kernel has gone. The caption that follows the slider hides it.
+_CAPTION = (
+    "<style>.jp-OutputArea-child:has(+ * .faultbook-view) > .jupyter-widgets:not(:has(*)) {{display:none}}</style>"
+    '<small class="faultbook-view">{}</small>'
+)
+
 
 def explore(
     label: str, choices: Mapping[str, Any], draw: Callable[[Any], Figure], evidence: str, start: int = 0
 ) -> None:
     """A slider over named choices, and the figure that `draw` makes of the chosen one.
+
+    The figure is an ordinary output, so a saved notebook keeps it. A batch run shows it with no slider.
 
     Parameters
     ----------
@@ -32,33 +40,46 @@ def explore(
     start : int, default 0
         The position at which the slider begins.
     """
-    if not attended() or not choices:
+    if not choices:
         return
-    try:
-        import ipywidgets as widgets
-    except ImportError:
-        print("A slider needs the package ipywidgets.")
-        return
+    names, slider = list(choices), _slider(label, list(choices), start)
 
     @cache
     @styled()
-    def picture(name: str) -> bytes:
+    def picture(name: str) -> Image:
         label_evidence(figure := draw(choices[name]), evidence)
-        return as_png(figure, dpi=130)
+        return Image(as_png(figure, dpi=130 if slider else 100), width=760, alt=f"{label}: {name}")
 
-    def show(_: Any = None) -> None:
+    def view(name: str) -> tuple[HTML, Any]:
+        words = f"{label}: {name}. This is one of {len(names)} views, which a slider steps through in JupyterLab."
         try:
-            image.value, trouble.value = picture(slider.value), ""
+            shown = picture(name)
         except Exception as error:  # An error in a callback would otherwise go only to JupyterLab's log.
-            trouble.value = escape(f"This view failed: {error!r}")
+            shown = HTML(escape(f"This view failed: {error!r}"))
+        return HTML(_CAPTION.format(escape(words)) if slider else f"<small>{escape(words)}</small>"), shown
 
+    def move(change: Any) -> None:
+        for output, part in zip(outputs, view(change["new"]), strict=True):
+            output.update(part)
+
+    first = view(names[start])
+    if slider:
+        display(slider._repr_mimebundle_() | {"text/plain": ""}, raw=True)
+        slider.observe(move, "value")
+    outputs = [display(part, display_id=True) for part in first]
+
+
+def _slider(label: str, names: Sequence[str], start: int) -> Any:
+    """None if there is nobody to move it."""
+    if not attended():
+        return None
+    try:
+        from ipywidgets import SelectionSlider
+    except ImportError:
+        print("A slider needs the package ipywidgets.")
+        return None
     layout = {"width": "760px", "max_width": "100%"}
-    options: dict[str, Any] = {"options": list(choices), "index": start, "description": label, "layout": layout}
-    slider = widgets.SelectionSlider(**options, continuous_update=False)
-    image, trouble = widgets.Image(format="png", layout=layout), widgets.HTML()
-    slider.observe(show, "value")
-    show()
-    display(widgets.VBox([slider, image, trouble]))
+    return SelectionSlider(options=names, index=start, description=label, layout=layout, continuous_update=False)
 
 
 def explore_beams(image: methods.Image, evidence: str) -> None:
