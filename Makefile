@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SIZE := $(if $(filter-out 0,$(QUICK)),--quick)
 
-.PHONY: install reproduce test lint lab figures bench peers lock
+.PHONY: install reproduce test lint lab figures book bench peers lock
 
 reproduce: $(READY)
 	$(BIN)/faultbook reproduce $(SIZE)
@@ -26,6 +26,10 @@ lab: $(READY)
 # Copies the figures of each full-size study run in runs/ to figures/.
 figures: $(READY)
 	$(BIN)/faultbook figures
+
+# The runs in runs/, the manual and the API as one site in book/. EXAMPLES=1 first runs the method notebooks' examples.
+book: $(READY)
+	$(BIN)/python docs/book/build.py $(if $(filter-out 0,$(EXAMPLES)),--examples)
 
 bench: $(READY)
 	FAULTBOOK_PEERS=$${FAULTBOOK_PEERS:-$(wildcard .peers/bin/python)} $(BIN)/faultbook bench

@@ -53,7 +53,7 @@ def explore(
     def view(name: str) -> tuple[HTML, Any]:
         words = f"{label}: {name}. This is one of {len(names)} views, which a slider steps through in JupyterLab."
         try:
-            shown = picture(name)
+            shown: Any = picture(name)
         except Exception as error:  # An error in a callback would otherwise go only to JupyterLab's log.
             shown = HTML(escape(f"This view failed: {error!r}"))
         return HTML(_CAPTION.format(escape(words)) if slider else f"<small>{escape(words)}</small>"), shown
