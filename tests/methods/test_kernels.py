@@ -12,7 +12,7 @@ from faultbook.kernels.spectra import combine
 from faultbook.kernels.stack import energy_without, stacks
 from faultbook.methods.finite_fault.filters import TOLERANCE, pulse_spectra, timing_filters
 from faultbook.methods.finite_fault.wavelets import FINE, analysis_of
-from faultbook.methods.least_squares import LazyNormal, factorised, nonnegative_solve
+from faultbook.methods.least_squares import Faces, LazyNormal, factorised, nonnegative_solve
 from faultbook.records.processing import Band
 
 BANDS = [Band(0.005, 1.0, 0, True), Band(0.004, 0.006, 0, True), Band(0.05, 0.3, 1, False)]
@@ -54,14 +54,14 @@ def test_combined_spectra_are_the_plain_sum_over_rows_and_points(count):
     np.testing.assert_allclose(combine(shared, row, weights, delay, 0.3, share), wanted, atol=1e-10)
 
 
-@pytest.mark.parametrize("length", [5, 64, 65, 200])
+@pytest.mark.parametrize("length", [5, 64, 65, 128, 200])
 def test_stacks_of_any_length_are_plain_sums_with_and_without_each_station(length):
     rng = np.random.default_rng(length)
-    fine, first = rng.normal(size=(13, 1000)).astype("f4"), rng.integers(0, 200, (150, 13))
-    traces = fine.reshape(13, 250, 4).transpose(0, 2, 1).copy()
-    each = fine[np.arange(13)[:, None], first[..., None] + 4 * np.arange(length)].astype(float)
+    fine, first = rng.normal(size=(43, 1000)).astype("f4"), rng.integers(0, 200, (150, 43))
+    traces = fine.reshape(43, 250, 4).transpose(0, 2, 1).copy()
+    each = fine[np.arange(43)[:, None], first[..., None] + 4 * np.arange(length)].astype(float)
     whole = stacks(traces, first, length)
-    np.testing.assert_allclose(whole, each.sum(axis=1), atol=1e-5)
+    np.testing.assert_allclose(whole, each.sum(axis=1), atol=2e-5)
     others = np.sum((each.sum(axis=1, keepdims=True) - each) ** 6, axis=2).T
     np.testing.assert_allclose(energy_without(traces, first, whole, 3), others, rtol=1e-4)
 
@@ -102,6 +102,20 @@ def test_a_lazy_normal_matrix_gives_the_answer_of_the_whole_one():
     wanted = optimize.nnls(upper, linalg.solve_triangular(upper, rhs, trans="T"))[0]
     found = nonnegative_solve(LazyNormal(rows, penalty), rhs, rng.random(90) - 0.8)
     np.testing.assert_allclose(found, wanted, atol=1e-10)
+
+
+def test_a_face_near_the_last_is_solved_by_bordering_its_factor():
+    rng = np.random.default_rng(0)
+    rows, rhs, free = rng.normal(size=(150, 120)), rng.normal(size=120), rng.random(120) < 0.8
+    faces = Faces(rows.T @ rows, rhs)
+    faces.minimum(free)
+    factorising = faces.operations
+    for swapped in ([], [3], [3, 7, 50, *np.flatnonzero(~free)[:2]], [7]):
+        free, before = free ^ np.isin(np.arange(120), swapped), faces.operations
+        x, gradient = faces.minimum(free)
+        np.testing.assert_allclose(x[free], np.linalg.solve(faces.matrix[np.ix_(free, free)], rhs[free]), atol=1e-12)
+        np.testing.assert_allclose(gradient, faces.matrix @ x - rhs, atol=1e-12)
+        assert not x[~free].any() and faces.operations - before < factorising / 4
 
 
 def test_a_matrix_that_is_not_positive_definite_has_no_factor():
