@@ -8,7 +8,7 @@ from scipy import fft
 from faultbook.earth.sections import CrossSection
 from faultbook.errors import InputError, require_at_most
 from faultbook.greens.planewave import PlaneWave
-from faultbook.kernels.elastic import LANES, SXX, SXY, SXZ, SYY, SYZ, SZZ, VX, VY, VZ, advance
+from faultbook.kernels.elastic import LANES, PADDING, SXX, SXY, SXZ, SYY, SYZ, SZZ, VX, VY, VZ, advance
 from faultbook.kernels.lanes import aligned
 
 _COURANT = 6 / 7 / np.sqrt(2)
@@ -218,6 +218,6 @@ class Incidence:
 def _laid_out(grids: np.ndarray) -> np.ndarray:
     """With axes z, grid and x, and each row starting on a whole vector of the processor."""
     count, rows, columns = grids.shape
-    out = aligned(rows, count, -(-columns // LANES) * LANES)
+    out = aligned(rows, count, -(-columns // PADDING) * PADDING)
     out[..., :columns] = grids.swapaxes(0, 1)
     return out

@@ -6,7 +6,7 @@ only by the other's derivatives in x and z, so that a leapfrog is explicit. On t
     first group    vx, sxy on a cell's right face;  vz, syz on its top face
     second group   vy, sxx, syy, szz at its centre; sxz on its top right corner
 
-Arrays have axes row, field and column, with two ghost cells on every side, and columns padded to a multiple of LANES.
+Arrays have axes row, field and column, with two ghost cells on every side, and columns padded to a multiple of PADDING.
 The top face of row 2 is a free surface.
 
 Water slips past rock, so a shear difference must not reach across the sea floor. The fourth-order term is switched off
@@ -16,31 +16,31 @@ there by masks, in a form that keeps strain and force adjoint: energy is conserv
 import numpy as np
 from numba import njit
 
-from faultbook.kernels.lanes import Vector, load, store, transposed
+from faultbook.kernels.lanes import VECTOR_BYTES, Vector, callee, inlined, load, store, transposed
 
 VX, SXY, VZ, SYZ, VY, SXX, SYY, SZZ, SXZ = range(9)
-LANES = 8
+LANES = 8  # Cells of an edge that are drawn towards the waves outside at a time.
+_COLUMNS = VECTOR_BYTES // 4  # And those of a row that take a step at a time.
+PADDING = 16  # A multiple of both on any processor.
 _SQUARE = LANES * LANES
 _STEPS = 4  # Between two pulls of the sponge, and in one pass over the memory.
 _MASK = 10  # The first of the four masks, after the medium.
 _WIDE = 1 / 24
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
-_inline = njit(forceinline=True, error_model="numpy")
 
 
-@_inline
+@inlined
 def _at(a: np.ndarray, n: int) -> Vector:
-    return load(a, n, LANES)
+    return load(a, n, _COLUMNS)
 
 
-@_inline
+@inlined
 def _normal(f: np.ndarray, n: int, s: int) -> Vector:
     """The difference of `f` between nodes n and n + s."""
     near = _at(f, n + s) - _at(f, n)
     return near - _WIDE * (_at(f, n + 2 * s) - _at(f, n - s) - 3 * near)
 
 
-@_inline
+@inlined
 def _strain(v: np.ndarray, n: int, s: int, mask: np.ndarray | None, m: int, t: int) -> Vector:
     """As `_normal`, for a shear strain. The mask is on the velocity's nodes, which there are m and m + t."""
     if mask is None:
@@ -51,7 +51,7 @@ def _strain(v: np.ndarray, n: int, s: int, mask: np.ndarray | None, m: int, t: i
     return near - _WIDE * bent
 
 
-@_inline
+@inlined
 def _force(stress: np.ndarray, n: int, s: int, mask: np.ndarray | None, m: int, t: int) -> Vector:
     """The adjoint of `_strain`, on the velocity node m that lies between the stress's n and n + s."""
     if mask is None:
@@ -62,24 +62,24 @@ def _force(stress: np.ndarray, n: int, s: int, mask: np.ndarray | None, m: int, 
     return near - _WIDE * (outer - _at(mask, m) * (near + near))
 
 
-@_inline
+@inlined
 def _gain(f: np.ndarray, n: int, change: Vector) -> None:
     store(f, n, _at(f, n) + change)
 
 
-@_compiled
+@callee
 def _faces(f: np.ndarray, g: np.ndarray, masks: np.ndarray | None, row: int, q: float) -> None:
     """In each face's plane, solve rho dv + q dstress = force with dstress = mu (strain - q dv)."""
     w = f.shape[2]
     s, t = 9 * w, g.shape[1] * w
-    for x in range(0, w, LANES):
+    for x in range(0, w, _COLUMNS):
         n, m = row * s + x, row * t + x
         force = _normal(f, n + SXX * w, 1) + _force(f, n + SXZ * w, s, masks, m + _MASK * w, t)
         strain, mu = _strain(f, n + VY * w, 1, masks, m + (_MASK + 2) * w, 1), _at(g, m + w)
         gain = _at(g, m) * (force - q * mu * strain)
         _gain(f, n + VX * w, gain)
         _gain(f, n + SXY * w, mu * (strain - q * gain))
-    for x in range(0, w, LANES):
+    for x in range(0, w, _COLUMNS):
         n, m = row * s + x, row * t + x
         force = _normal(f, n + SZZ * w - s, s) + _force(f, n + SXZ * w - 1, 1, masks, m + (_MASK + 1) * w, 1)
         strain, mu = _strain(f, n + VY * w - s, s, masks, m + (_MASK + 3) * w - t, t), _at(g, m + 3 * w)
@@ -88,11 +88,11 @@ def _faces(f: np.ndarray, g: np.ndarray, masks: np.ndarray | None, row: int, q: 
         _gain(f, n + SYZ * w, mu * (strain - q * gain))
 
 
-@_compiled
+@callee
 def _centres(f: np.ndarray, g: np.ndarray, masks: np.ndarray | None, row: int, q: float) -> None:
     w = f.shape[2]
     s, t = 9 * w, g.shape[1] * w
-    for x in range(0, w, LANES):
+    for x in range(0, w, _COLUMNS):
         n, m = row * s + x, row * t + x
         xx, zz = _normal(f, n + VX * w - 1, 1), _normal(f, n + VZ * w, s)
         force = _force(f, n + SXY * w - 1, 1, masks, m + (_MASK + 2) * w, 1)
@@ -104,14 +104,14 @@ def _centres(f: np.ndarray, g: np.ndarray, masks: np.ndarray | None, row: int, q
         _gain(f, n + SXX * w, c11 * xx + c12 * yy + c13 * zz)
         _gain(f, n + SYY * w, c12 * xx + c11 * yy + c13 * zz)
         _gain(f, n + SZZ * w, c13 * (xx + yy) + _at(g, m + 8 * w) * zz)
-    for x in range(0, w, LANES):
+    for x in range(0, w, _COLUMNS):
         n, m = row * s + x, row * t + x
         xz = _strain(f, n + VX * w - s, s, masks, m + _MASK * w - t, t)
         xz += _strain(f, n + VZ * w, 1, masks, m + (_MASK + 1) * w, 1)
         _gain(f, n + SXZ * w, _at(g, m + 9 * w) * xz)
 
 
-@_compiled
+@callee
 def _relax(f: np.ndarray, row: int, cells: tuple, outside: np.ndarray, now: float, wanted: np.ndarray) -> None:
     """Draw a row's cells towards the waves outside, a vector at a time. `wanted` is room for nine vectors."""
     starts, columns, rules = cells
@@ -123,7 +123,8 @@ def _relax(f: np.ndarray, row: int, cells: tuple, outside: np.ndarray, now: floa
             right, when = rules[m, 1, lane], now - rules[m, 2, lane]
             t = int(when)
             late, n = np.float32(when - t), first + 9 * t
-            a, b, c, d = _at(outside, n), _at(outside, n + 9), _at(outside, n + side), _at(outside, n + side + 9)
+            a, b = load(outside, n, LANES), load(outside, n + 9, LANES)
+            c, d = load(outside, n + side, LANES), load(outside, n + side + 9, LANES)
             left = a + late * (b - a)
             store(wanted, LANES * lane, left + right * (c + late * (d - c) - left))
             n += SXZ  # Eight fields fill a vector, and the ninth goes alone.
@@ -132,13 +133,14 @@ def _relax(f: np.ndarray, row: int, cells: tuple, outside: np.ndarray, now: floa
             left1 = a1 + late * (b1 - a1)
             store(wanted, _SQUARE + lane, left1 + right * (c1 + late * (d1 - c1) - left1))
         store(wanted, 0, transposed(load(wanted, 0, _SQUARE)))
-        pull = _at(rules, 3 * LANES * m)
+        pull = load(rules, 3 * LANES * m, LANES)
         for field in range(9):
             n = (9 * row + field) * w + columns[m]
-            _gain(f, n, pull * (_at(wanted, LANES * field) - _at(f, n)))
+            own = load(f, n, LANES)
+            store(f, n, own + pull * (load(wanted, LANES * field, LANES) - own))
 
 
-@_compiled
+@njit(cache=True, nogil=True, error_model="numpy")
 def advance(
     f: np.ndarray,
     medium: np.ndarray,

@@ -16,12 +16,14 @@ from math import isqrt, prod
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import extending, njit, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 Vector = Any
+# The bytes in one of this processor's vectors. A lane's arithmetic does not depend on how many are beside it.
+VECTOR_BYTES = 64 if binding.get_host_cpu_features().get("avx512f") else 32
 FUSED = ("contract",)
 intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic
 # For functions that only a kernel calls. They need no wrapper for Python, which is much of the cost of compiling.

@@ -14,21 +14,30 @@ Several points are taken at once, one in each lane of a vector.
 import numpy as np
 from numba import njit
 
-from faultbook.kernels.lanes import Vector, exponent, load, sqrt, store, two_to_the, where
+from faultbook.kernels.lanes import (
+    VECTOR_BYTES,
+    Vector,
+    callee,
+    exponent,
+    inlined,
+    load,
+    sqrt,
+    store,
+    two_to_the,
+    where,
+)
 
-_compiled = njit(error_model="numpy", fastmath={"contract"})
-_inline = njit(forceinline=True, error_model="numpy")
 _EDGE = 1e-7  # A point this near to an edge, as a share of the rectangle's size, is on it.
-_LANES = 4
+_LANES = VECTOR_BYTES // 8
 
 
-@_inline
+@inlined
 def _add(total: np.ndarray, weight: float, table: tuple) -> None:
     for i in range(12):
         store(total, _LANES * i, load(total, _LANES * i, _LANES) + weight * table[i])
 
 
-@_inline
+@inlined
 def _series(x: Vector) -> Vector:
     """1/3 + x/5 + x^2/7 ..., to rounding for |x| under 0.04. It serves both the logarithm and the arctangent."""
     x2 = x * x
@@ -36,7 +45,7 @@ def _series(x: Vector) -> Vector:
     return (1 / 3 + x * (1 / 5)) + x2 * ((1 / 7 + x * (1 / 9)) + x2 * late)
 
 
-@_inline
+@inlined
 def _log(x: Vector) -> Vector:
     power = exponent(x * np.sqrt(2))
     unit = two_to_the(power)
@@ -44,7 +53,7 @@ def _log(x: Vector) -> Vector:
     return np.log(2) * power + 2 * (s + s * s * s * _series(s * s))
 
 
-@_inline
+@inlined
 def _angle(y: Vector, x: Vector) -> Vector:
     """arctan2, from the nearest multiple of pi / 8."""
     steep = abs(y) > abs(x)
@@ -58,13 +67,13 @@ def _angle(y: Vector, x: Vector) -> Vector:
     return where(y < 0, -angle, angle)
 
 
-@_inline
+@inlined
 def _plus(r: Vector, x: Vector, rest: Vector) -> Vector:
     """r + x, where r^2 = x^2 + rest."""
     return where(x < 0, rest / (r - x), r + x)
 
 
-@_inline
+@inlined
 def _integrals(r: Vector, x: Vector, rest: Vector, side: Vector) -> tuple:
     """ln(R + x), X11, X32 and X53, or their mirror images if `side` is -1."""
     x, r1 = x * side, 1 / r
@@ -75,7 +84,7 @@ def _integrals(r: Vector, x: Vector, rest: Vector, side: Vector) -> tuple:
     return side * _log(total), side * x11, side * x32, side * x53
 
 
-@_compiled
+@callee
 def _whole_space(total: np.ndarray, corner: tuple, slip: tuple, a: float, b: float) -> None:
     """Part A, for a = (1 - alpha) / 2 and b = alpha / 2. Taking 1 from b adds the like terms of part B."""
     xi, eta, q, r, y, d, s, c, (log_x, x11, x32, _), (log_y, y11, y32, _) = corner
@@ -106,7 +115,7 @@ def _whole_space(total: np.ndarray, corner: tuple, slip: tuple, a: float, b: flo
     # fmt: on
 
 
-@_compiled
+@callee
 def _surface(total: np.ndarray, corner: tuple, slip: tuple, alpha: float) -> None:
     """The terms of part B in (1 - alpha) / alpha."""
     xi, eta, q, r, y, d, s, c, _, _ = corner
@@ -140,7 +149,7 @@ def _surface(total: np.ndarray, corner: tuple, slip: tuple, alpha: float) -> Non
     # fmt: on
 
 
-@_compiled
+@callee
 def _depth(total: np.ndarray, corner: tuple, slip: tuple, b: float, z: Vector) -> None:
     """Part C, for b = alpha. `e` is the paper's c-tilde."""
     xi, eta, q, r, y, d, s, c, (_, x11, x32, x53), (_, y11, y32, y53) = corner
@@ -190,7 +199,7 @@ def _depth(total: np.ndarray, corner: tuple, slip: tuple, b: float, z: Vector) -
     # fmt: on
 
 
-@_compiled
+@callee
 def _rectangle(parts: np.ndarray, x: Vector, y: Vector, z: Vector, cell: np.ndarray, alpha: float) -> Vector:
     """Sum over corners: A of the source, A + B of its image, and C. The result is NaN on an edge, and otherwise 0."""
     depth, s, c, length, width = cell[2], cell[5], cell[6], cell[7], cell[8]
@@ -216,7 +225,7 @@ def _rectangle(parts: np.ndarray, x: Vector, y: Vector, z: Vector, cell: np.ndar
     return flag
 
 
-@_inline
+@inlined
 def _joined(parts: np.ndarray, i: int, z: Vector) -> tuple:
     """Entry i of A + B, and of z C. The source's own part is a function of -z."""
     own, image = load(parts, _LANES * i, _LANES), load(parts, _LANES * (12 + i), _LANES)
@@ -224,7 +233,7 @@ def _joined(parts: np.ndarray, i: int, z: Vector) -> tuple:
     return (image + own, deep + load(parts, _LANES * (15 + i), _LANES)) if i >= 9 else (image - own, deep)
 
 
-@_inline
+@inlined
 def _turned(parts: np.ndarray, row: int, z: Vector, cell: np.ndarray) -> tuple:
     """A row of the tables, in north, east and down."""
     (a0, b0), (a1, b1), (a2, b2) = _joined(parts, row, z), _joined(parts, row + 1, z), _joined(parts, row + 2, z)
@@ -233,7 +242,7 @@ def _turned(parts: np.ndarray, row: int, z: Vector, cell: np.ndarray) -> tuple:
     return x * cosine + y * sine, x * sine - y * cosine, (b1 - a1) * s + (b2 - a2) * c
 
 
-@_compiled
+@callee
 def _points(field: np.ndarray, points: np.ndarray, cells: np.ndarray, alpha: float) -> None:
     """The last axis of `field` and `points` is the lane."""
     parts, z = np.empty((3, 12 * _LANES)), -load(points, 2 * _LANES, _LANES)

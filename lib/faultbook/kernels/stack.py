@@ -3,12 +3,12 @@
 import numpy as np
 from numba import njit
 
-from faultbook.kernels.lanes import load, store
+from faultbook.kernels.lanes import VECTOR_BYTES, aligned, load, store
 from faultbook.threads import in_blocks
 
 # A stretch of a beam stays in registers while a group of stations is added to it. Neighbouring nodes read nearly the
 # same samples, so the group's stay in the nearest cache for a block of nodes.
-_STRETCH, _GROUP, _NODES = 64, 16, 128
+_STRETCH, _GROUP, _NODES = 2 * VECTOR_BYTES, VECTOR_BYTES // 2, 128
 _compiled = njit(cache=True, nogil=True, fastmath=True)
 
 
@@ -19,9 +19,16 @@ def stacks(traces: np.ndarray, first: np.ndarray, length: int) -> np.ndarray:
     [j % phases, j // phases], so that a beam adds contiguous runs. `first[node, station]` is the fine sample at which
     the beam begins.
     """
-    out = np.empty((len(first), length), traces.dtype)
-    in_blocks(lambda nodes: _stack(traces, first[nodes], out[nodes]), len(first), _NODES)
-    return out
+    out, traces = np.zeros((len(first), max(length, _STRETCH)), traces.dtype), np.ascontiguousarray(traces)
+    if length < _STRETCH:  # The one stretch would run past the last trace.
+        traces = np.concatenate([traces, np.zeros((*traces.shape[:2], _STRETCH), traces.dtype)], axis=2)
+
+    def block(nodes: slice) -> None:
+        starts = np.empty((-(-len(traces) // _GROUP), nodes.stop - nodes.start, _GROUP), np.intp)
+        _stack(traces, first[nodes], starts, aligned(starts.shape[1] + 1, _STRETCH, dtype=out.dtype.type), out[nodes])
+
+    in_blocks(block, len(first), _NODES)
+    return np.ascontiguousarray(out[:, :length])
 
 
 def beam_energy(
@@ -46,34 +53,26 @@ def energy_without(traces: np.ndarray, first: np.ndarray, whole: np.ndarray, roo
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _stack(traces: np.ndarray, first: np.ndarray, out: np.ndarray) -> None:
+def _stack(traces: np.ndarray, first: np.ndarray, starts: np.ndarray, sums: np.ndarray, out: np.ndarray) -> None:
+    """`sums` holds each node's stretch so far, and then a row of zeros."""
     (nodes, stations), (_, phases, samples), length = first.shape, traces.shape, out.shape[1]
-    starts, flat = np.empty((nodes, _GROUP), np.intp), traces.reshape(-1)
-    stretches, sums = length // _STRETCH, np.zeros((-(-length // _STRETCH), nodes, _STRETCH), traces.dtype)
-    for group in range(0, stations, _GROUP):
-        size = min(_GROUP, stations - group)
+    for group in range(len(starts)):
         for node in range(nodes):
-            for i in range(size):
-                fine = first[node, group + i]
+            for i in range(min(_GROUP, stations - _GROUP * group)):
+                fine = first[node, _GROUP * group + i]
                 start = int((fine + 0.5) * (1 / phases))  # Quicker than a division of whole numbers.
-                starts[node, i] = ((group + i - start) * phases + fine) * samples + start
-                if not stretches:
-                    for t in range(length):
-                        sums[0, node, t] += flat[starts[node, i] + t]
-        for stretch in range(len(sums) if stretches else 0):
-            begin = min(stretch * _STRETCH, length - _STRETCH)  # The last overlaps the one before it.
+                starts[group, node, i] = ((_GROUP * group + i - start) * phases + fine) * samples + start
+    for stretch in range(0, length, _STRETCH):
+        begin = min(stretch, length - _STRETCH)  # The last overlaps the one before it.
+        for group in range(len(starts)):
             for node in range(nodes):
-                at = (stretch * nodes + node) * _STRETCH
-                total = load(sums, at, _STRETCH)
-                for i in range(_GROUP):
-                    if i < size:
-                        total += load(flat, starts[node, i] + begin, _STRETCH)
-                store(sums, at, total)
-    for node in range(nodes):
-        for stretch in range(len(sums)):
-            part = out[node, max(min(stretch * _STRETCH, length - _STRETCH), 0) :]
-            for t in range(min(_STRETCH, length)):
-                part[t] = sums[stretch, node, t]
+                total = load(sums, _STRETCH * (node if group else nodes), _STRETCH)
+                for i in range(min(_GROUP, stations - _GROUP * group)):
+                    total += load(traces, starts[group, node, i] + begin, _STRETCH)
+                if group < len(starts) - 1:
+                    store(sums, _STRETCH * node, total)
+                else:
+                    store(out, node * length + begin, total)
 
 
 @_compiled
