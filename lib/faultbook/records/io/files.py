@@ -8,8 +8,9 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -52,15 +53,21 @@ def require_readable(file: File, size: float) -> None:
 
 def format_of(path: Path, kind: str) -> str | None:
     """ObsPy's name for the file's format among those of a `kind`, "waveform" or "inventory"."""
-    for name, entry in ENTRY_POINTS[kind].items():
+    for name in ENTRY_POINTS[kind]:
         if name in _NEVER:
             continue
         try:
-            if buffered_load_entry_point(entry.dist.name, f"obspy.plugin.{kind}.{name}", "isFormat")(str(path)):
+            if _format_test(kind, name)(str(path)):
                 return name
         except Exception:  # Some of ObsPy's format tests fail, in any way, on files that are not theirs.
             continue
     return None
+
+
+@lru_cache
+def _format_test(kind: str, name: str) -> Callable[[str], bool]:
+    """Kept, because the name of a plugin's package is parsed from its metadata each time that it is asked for."""
+    return buffered_load_entry_point(ENTRY_POINTS[kind][name].dist.name, f"obspy.plugin.{kind}.{name}", "isFormat")
 
 
 def _walk(root: Path) -> Iterator[Path]:

@@ -112,5 +112,5 @@ def _flat(stages: list[Any]) -> bool:
         cycles = cycles / max(stage.decimation_factor or 1, 1)
         taps = _taps(stage)
         if taps.size > 2 and abs(taps.sum()) > 0.02 * np.abs(taps).sum():  # A high-pass is meant not to be flat.
-            gain *= np.abs(np.polyval(taps, np.exp(-2j * np.pi * cycles)) / taps.sum())
+            gain *= np.abs(np.vander(np.exp(-2j * np.pi * cycles), taps.size) @ taps / taps.sum())
     return bool(gain.max() < 1.5 and gain.min() > 0.3 and np.abs(gain[:8] - 1).max() < 0.15)
