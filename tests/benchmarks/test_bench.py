@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from faultbook import InputError, benchmarks
-from faultbook.benchmarks import measures, problems
+from faultbook.benchmarks import jobs, measures, problems
 from released import archived
 
 
@@ -27,14 +27,41 @@ def rows(names, tmp_path):
 
 
 def test_a_peer_that_runs_gives_a_ratio_and_a_missing_one_is_named(tmp_path, capsys):
-    status, found = rows(["nnls", "backprojection", "regional", "okada", "trench", "teleseismic"], tmp_path)
+    status, found = rows(["nnls", "backprojection", "regional", "okada"], tmp_path)
     nnls = found.pop("nnls")
     assert status == 0 and nnls["agrees"] and nnls["ratio"] == nnls["peer_seconds"] / nnls["seconds"]
     assert {*archived("bench.json")[0]} <= {*nnls}  # What a program that reads the release's JSON looks for.
-    assert len(found) == 5 and "Devito is not installed" in capsys.readouterr().out
+    assert len(found) == 3 and "pygrt-kit is not installed" in capsys.readouterr().out
     for row in found.values():
         assert row["ratio"] is None and row["peer_seconds"] is None and row["peer"] in row["note"]
-        assert {"seconds", "peak_mb", "share"} <= set(row)
+        assert row["agrees"] and row["error"] < 1e-3 and min(row["seconds"], row["peak_mb"], row["share"]) > 0
+
+
+def test_rows_with_no_peer_are_judged_against_a_converged_answer(tmp_path):
+    status, found = rows(["teleseismic", "teleseismic-points", "patch"], tmp_path)
+    assert status == 0 and found["teleseismic"]["error"] < 0.003 and found["patch"]["error"] < 0.01
+    assert found["teleseismic-points"]["error"] > 0.5 and found["teleseismic-points"]["agrees"] is None
+
+
+def test_the_finite_differences_come_near_the_plane_waves_in_nine_coupled_fields():
+    problem = problems.trench(0.5)
+    assert problem.given["q"] > 0.3 and 0.005 < problem.error(problem.solve()) < 0.03
+
+
+def test_a_job_is_judged_by_its_magnitude_and_one_that_lacks_its_records_is_named(tmp_path, monkeypatch, capsys):
+    assert rows(["tensor-job"], tmp_path) == (0, {}) and "lacks regional-byron-2019" in capsys.readouterr().out
+    monkeypatch.setitem(jobs.JOBS, "tensor-job", jobs.JOBS["tensor-job"] | {"paths": {}})
+    for script, wanted in (("print('[4.4, 9]')", 0), ("print('[4.6, 9]')", 1), ("exit('No records.')", 1)):
+        monkeypatch.setattr(jobs, "_SCRIPT", script)
+        status, found = rows(["tensor-job"], tmp_path)
+        assert status == wanted and found["tensor-job"]["agrees"] is not bool(wanted)
+    assert "No records." in found["tensor-job"]["note"]
+
+
+def test_a_job_runs_in_a_python_of_its_own(real, monkeypatch):
+    monkeypatch.setenv("FAULTBOOK_DATA", str(real("regional-byron-2019").parent))
+    run = jobs.run_job("tensor-job", 1)
+    assert run.mw == pytest.approx(jobs.JOBS["tensor-job"]["mw"], abs=0.1) and run.peak_mb > 50
 
 
 def test_an_answer_unlike_the_peers_gets_no_ratio_and_fails(tmp_path, monkeypatch):
@@ -42,7 +69,8 @@ def test_an_answer_unlike_the_peers_gets_no_ratio_and_fails(tmp_path, monkeypatc
     monkeypatch.setattr(problems, "nonnegative_solve", lambda *given: 1.001 * solve(*given))
     status, found = rows(["nnls"], tmp_path)
     assert status == 1 and found["nnls"]["ratio"] is None
-    assert found["nnls"]["difference"] == pytest.approx(0.001, rel=1e-3)
+    assert [found["nnls"][key] for key in ("difference", "error")] == pytest.approx([0.001] * 2, rel=1e-3)
+    assert found["nnls"]["peer_error"] < 1e-8
 
 
 def test_a_peer_that_breaks_is_reported_with_its_error(tmp_path, monkeypatch):

@@ -17,11 +17,9 @@ from threadpoolctl import threadpool_limits
 
 from faultbook.errors import InputError
 from faultbook.kernels.lanes import aligned, load, store
-from faultbook.threads import in_threads
 
 PEERS_VARIABLE = "FAULTBOOK_PEERS"
-_PACKAGE = Path(__file__).parents[1]
-_SCRIPTS = (_PACKAGE / "_bundled/benchmarks/peers.py", _PACKAGE.parents[1] / "tests/benchmarks/peers.py")
+_SCRIPT = Path(__file__).with_name("peers.py")
 _RUNS, _NOT_INSTALLED = 7, 3
 
 
@@ -46,7 +44,7 @@ def on_threads(count: int) -> Iterator[None]:
         numba.set_num_threads(before)
 
 
-def timed(work: Callable[[], Any], budget_s: float = 8.0) -> tuple[float, Any]:
+def timed(work: Callable[[], Any], budget_s: float = 4.0) -> tuple[float, Any]:
     """The best time of up to seven runs, as a peer's is taken, and the result."""
     seconds: list[float] = []
     while len(seconds) < _RUNS and sum(seconds) < budget_s:
@@ -67,13 +65,11 @@ def peak_mb(work: Callable[[], Any]) -> float:
 
 
 def limit(kind: str) -> float:
-    """What one core does in a second: operations of a matrix product, bytes read from cache, or new bytes filled."""
+    """What one core does in a second: operations of a matrix product, or bytes read from cache."""
     with on_threads(1):
         if kind == "cache":
             values = aligned(4096)
             return 100_000 * values.nbytes / timed(lambda: _read(values, 100_000))[0]
-        if kind == "memory":
-            return 2e8 / timed(lambda: in_threads(np.ones, [250_000] * 100))[0]
         matrix = np.ones((1500, 1500), kind)
         return 2 * 1500**3 / timed(lambda: matrix @ matrix)[0]
 
@@ -92,14 +88,11 @@ def run_peer(row: str, given: Mapping[str, Any], threads: int) -> PeerRun | None
     named = os.environ.get(PEERS_VARIABLE)
     if named and not Path(named).expanduser().is_file():
         raise InputError(f"{PEERS_VARIABLE} must name the Python of the peers' environment, and {named} is no file.")
-    script = next((path for path in _SCRIPTS if path.exists()), None)
-    if script is None:
-        raise PeerError("this installation lacks benchmarks/peers.py")
     environment = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
     with tempfile.TemporaryDirectory(prefix="faultbook-") as folder:
         np.savez(Path(folder, "problem.npz"), **given)
         for python in [*([Path(named).expanduser()] if named else []), Path(sys.executable)]:
-            command = [str(python), str(script), row, folder, str(threads)]
+            command = [str(python), "-P", str(_SCRIPT), row, folder, str(threads)]
             done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
             if done.returncode == 0:
                 with np.load(Path(folder, "answer.npz")) as found:

@@ -2,27 +2,32 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 from scipy import fft
 
+from faultbook.benchmarks import converged
 from faultbook.earth import CrossSection, LayeredModel, distance_azimuth, travel_times
 from faultbook.earth.geodesy import METRES_PER_DEGREE, turn
-from faultbook.greens import Regional, Teleseismic, static_field
+from faultbook.greens import Greens, Regional, Teleseismic, static_field
 from faultbook.greens.regional import forget_passes
 from faultbook.greens.staggered import Incidence
 from faultbook.kernels.anneal import TRIALS
 from faultbook.kernels.elastic import SXX, SZZ, advance
 from faultbook.kernels.stack import stacks
 from faultbook.methods import AnnealingProblem, Grid, Limits, MultiWindowProblem, synthesize
-from faultbook.methods.least_squares import LazyNormal, nonnegative_solve
+from faultbook.methods.finite_fault.patch import _UNKNOWNS, PatchProblem
+from faultbook.methods.integration import integrated, over_subfaults, points_needed
+from faultbook.methods.least_squares import Faces, nonnegative_solve, pivoted
 from faultbook.records import Channel, Records
 from faultbook.records.processing import Band, direction_of
-from faultbook.source import Fault, Origin, PointSources, Rupture, SlipModel, front_times, moment_tensor
+from faultbook.source import Fault, Mechanism, Origin, PointSources, Rupture, SlipModel, front_times, moment_tensor
+from faultbook.source.mechanism import plane_axes
 from faultbook.source.rupture import asymmetric_pulses
 from faultbook.synthetic.teleseismic import Site
-from faultbook.threads import in_threads
+from faultbook.threads import in_threads, one_thread
 
 ORIGIN = Origin.of({"time": "2000-01-01T00:00:00", "latitude": 0, "longitude": 0, "depth_km": 30})
 _LAYERS = np.array(
@@ -42,35 +47,29 @@ GREENS = Teleseismic(ORIGIN, MODEL, t_star_s={"P": 1, "SH": 4})
 class Problem:
     """`solve` is what is timed, and a peer does the same with `given`.
 
-    `least` counts the work of its inner loops alone, in the unit of one of the machine's limits. `brief` is a
-    short `solve`, for warming up and weighing. A problem with no peer has its own `error`. One that is `serial` uses
+    `least` counts the work of its inner loops alone, in the unit of one of the machine's limits. `error` gives the
+    distance of an answer, ours or the peer's, from a converged one. `finish` turns our result into such an answer, as a
+    peer's is, after the timing. `brief` is a short `solve`, for warming up and weighing. One that is `serial` uses
     several threads only as several jobs of a sweep.
     """
 
     solve: Callable[[], Any]
     least: Callable[[Any], float]
+    error: Callable[[Any], float]
     given: Mapping[str, Any] = field(default_factory=dict)
+    finish: Callable[[Any], Any] = lambda result: result
     brief: Callable[[], Any] | None = None
-    error: Callable[[Any], float] | None = None
     serial: bool = False
-
-
-class _Tally(LazyNormal):
-    """A whole matrix that counts the operations of factorising the parts that are asked for."""
-
-    def __init__(self, matrix: np.ndarray) -> None:
-        self.matrix, self.operations = matrix, 0.0
-
-    def __matmul__(self, x: np.ndarray) -> np.ndarray:
-        return self.matrix @ x
-
-    def holding(self, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        self.operations += index.size**3 / 3
-        return self.matrix, index
 
 
 def difference(found: np.ndarray, wanted: np.ndarray) -> float:
     return float(np.linalg.norm(found - wanted) / np.linalg.norm(wanted))
+
+
+def _against(wanted: Callable[[], np.ndarray], every: int = 1) -> Callable[[np.ndarray], float]:
+    """The error of an answer, in one row out of `every`. The converged one is found once, and only if it is needed."""
+    kept = cache(wanted)
+    return lambda found: difference(found[::every], kept())
 
 
 def backprojection(scale: float) -> Problem:
@@ -82,7 +81,8 @@ def backprojection(scale: float) -> Problem:
     first, length = np.rint((delay - delay.min()) / 0.1).astype(np.int64), 1400
     traces = rng.standard_normal((first.shape[1], 1, length + first.max()), np.float32)
     given = {"traces": traces[:, 0], "first": first, "length": length}
-    return Problem(lambda: stacks(traces, first, length), lambda _: 4.0 * first.size * length, given)
+    error = _against(lambda: converged.plain_stacks(traces[:, 0], first[::100], length), 100)
+    return Problem(lambda: stacks(traces, first, length), lambda _: 4.0 * first.size * length, error, given)
 
 
 def nnls(scale: float) -> Problem:
@@ -94,15 +94,15 @@ def nnls(scale: float) -> Problem:
     given = {"matrix": matrix, "rhs": rhs}
 
     def factorising(_: np.ndarray) -> float:
-        tally = _Tally(matrix)
-        nonnegative_solve(tally, rhs)
-        return tally.operations
+        pivoted(faces := Faces(matrix, rhs), rhs > 0)
+        return faces.operations
 
-    return Problem(lambda: nonnegative_solve(matrix, rhs), factorising, given)
+    error = _against(lambda: converged.refined_minimum(matrix, rhs, nonnegative_solve(matrix, rhs) > 0))
+    return Problem(lambda: nonnegative_solve(matrix, rhs), factorising, error, given)
 
 
 def regional(scale: float) -> Problem:
-    """Every frequency to the Nyquist's, compared for a Gaussian moment rate. `scale` multiplies the stations."""
+    """240 s up to 1 Hz, compared for a Gaussian moment rate that fills that band. `scale` multiplies the stations."""
     distances, times = 1e3 * np.linspace(60, 600, round(10 * scale)), 0.5 * np.arange(512)
     tensor, depth, azimuth = 1e17 * moment_tensor(30, 40, 70), 12e3, 50.0
     source = PointSources(np.zeros(1), np.zeros(1), np.array([depth]), tensor[None, None])
@@ -111,40 +111,61 @@ def regional(scale: float) -> Problem:
 
     def pulse(own: np.ndarray) -> np.ndarray:
         """To the times compared, which leave out the end, where a periodic series wraps round."""
-        return np.exp(-0.5 * ((times[:480] - own[:, None]) / 1.5) ** 2) * (own[1] - own[0]) / (1.5 * np.sqrt(2 * np.pi))
+        return np.exp(-0.5 * ((times[:480] - own[:, None]) / 0.6) ** 2) * (own[1] - own[0]) / (0.6 * np.sqrt(2 * np.pi))
 
-    def solve() -> np.ndarray:
+    def solve(duration_s: float = 240, highest_hz: float = 1.0) -> list[tuple[np.ndarray, np.ndarray]]:
         forget_passes()
-        greens = Regional(MODEL, 256, 1.0, blanks)
-        own, waves = zip(*(greens.velocity(source, channel) for channel in channels), strict=True)
-        return np.reshape(waves, (distances.size, 3, -1)) @ pulse(own[0])
+        greens = Regional(MODEL, duration_s, highest_hz, blanks)
+        return [greens.velocity(source, channel) for channel in channels]
+
+    def finish(found: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        return np.reshape([wave for _, wave in found], (distances.size, 3, -1)) @ pulse(found[0][0])
 
     # Frequencies, by the wavenumbers up to the slowest wave's on average, by about 900 operations a layer.
-    pairs = 256 * (0.5 / MODEL.vs.min()) * (distances.max() + 256 * MODEL.vp.max())
+    pairs = 240 * (0.5 / MODEL.vs.min()) * (distances.max() + 240 * MODEL.vp.max())
     given = {"layers": _LAYERS, "distances": distances, "times": times, "pulse": pulse(times), "tensor": tensor}
-    least = pairs * (900 * len(_LAYERS) + 40 * distances.size)
-    return Problem(solve, lambda _: least, given | {"depth": depth, "azimuth": azimuth})
+    least, error = pairs * (900 * len(_LAYERS) + 40 * distances.size), _against(lambda: finish(solve(720, 1.3)))
+    return Problem(solve, lambda _: least, error, given | {"depth": depth, "azimuth": azimuth}, finish)
 
 
 def okada(scale: float) -> Problem:
-    """`scale` multiplies the 10,000 points."""
-    model = SlipModel.of(rupture_on(Fault.plane(ORIGIN, 30, 40, along_km=(-50, 50), width_km=50, cell_km=5)))
-    points = np.random.default_rng(0).uniform([-1e5, -1e5, 0], [1e5, 1e5, 60e3], (round(1e4 * scale), 3))
-    sides = -model.length / 2, model.length / 2, -model.width / 2, model.width / 2
-    given = {"patches": np.c_[model.centres, model.strike, model.dip, *sides], "slip": model.slip_vector}
+    """`scale` multiplies the 10,000 points. The form is closed: cutting each rectangle in four shows the rounding."""
+    rupture = rupture_on(Fault.plane(ORIGIN, 30, 40, along_km=(-50, 50), width_km=50, cell_km=5))
+    model, points = SlipModel.of(rupture), np.random.default_rng(0).uniform(0, 1e5, (round(1e4 * scale), 3))
+    points = points * [2, 2, 0.6] - [1e5, 1e5, 0]
+
+    def stress(slip: SlipModel, every: int = 1) -> np.ndarray:
+        return static_field(slip, *points[::every].T, rigidity=3e10, poisson=0.25).stress
+
     return Problem(
-        lambda: static_field(model, *points.T, rigidity=3e10, poisson=0.25).stress,
+        lambda: stress(model),
         lambda _: 2800.0 * len(points) * len(model.centres),  # About so many operations are in Okada's tables.
-        given | {"points": points, "rigidity": 3e10},
+        _against(lambda: stress(_quartered(model), 20), 20),
+        {"patches": _patches(model), "slip": model.slip_vector, "points": points, "rigidity": 3e10},
     )
 
 
+def _patches(model: SlipModel) -> np.ndarray:
+    """As Pyrocko takes them."""
+    return np.c_[
+        model.centres, model.strike, model.dip, np.outer(model.length, [-0.5, 0.5]), np.outer(model.width, [-0.5, 0.5])
+    ]
+
+
+def _quartered(model: SlipModel) -> SlipModel:
+    along, up = plane_axes(model.strike, model.dip)
+    steps = [a * model.length[:, None] * along + b * model.width[:, None] * up for a in (-1, 1) for b in (-1, 1)]
+    own = {name: np.concatenate([each] * 4) for name, each in vars(model).items() if isinstance(each, np.ndarray)}
+    own |= {"length": own["length"] / 2, "width": own["width"] / 2, "centres": own["centres"] + np.vstack(steps) / 4}
+    return replace(model, **own)
+
+
 def trench(scale: float) -> Problem:
-    """A pulse in uniform rock, where P and SV are those of two dimensions. `scale` multiplies the columns."""
+    """A pulse in uniform rock, whose slowness along strike couples all nine fields. `scale` multiplies columns."""
     rock = np.array([6e3, 3.4e3, 2.7e3])[:, None, None]
     section, steps = CrossSection(np.zeros(1), np.zeros((1, 1)), rock), 300
     grid: dict[str, Any] = {"cell": 1e3, "span": (0, 1e6 * scale - 66e3), "depth": 0, "deepest": 470e3}
-    wave = Incidence(section, "P", 5e-5, 0, width=1, **grid)
+    wave = Incidence(section, "P", 6e-5, 50, width=1, **grid)
     pressure = np.exp(-((wave.x - wave.x.mean()) ** 2 + (wave.z[:, None] - wave.z.mean()) ** 2) / 8e3**2)
     pressure, outside = (pressure + 1e-9).astype("f4"), np.zeros((2, wave.z.size, steps + 2, 9), "f4")
     others = wave.operands(0 * wave.x)
@@ -155,8 +176,11 @@ def trench(scale: float) -> Problem:
         advance(fields, *others, outside, 0.0, 1.0, steps // 4)
         return fields[:, SZZ, : wave.x.size]
 
-    given = {"pressure": pressure, "medium": wave.medium[9, [0, 6, 1], 9], "steps": steps}
-    return Problem(solve, lambda _: 4.0 * 97 * pressure.size * steps, given, serial=True)  # 97 loads and stores a cell.
+    given: dict[str, Any] = {"pressure": pressure, "medium": wave.medium[9, :10, 9], "q": others[2], "steps": steps}
+    least = 4.0 * 97 * pressure.size * steps  # 97 loads and stores a cell.
+    return Problem(
+        solve, lambda _: least, _against(lambda: converged.pulse_in_uniform_rock(**given)), given, serial=True
+    )
 
 
 def annealing(scale: float) -> Problem:
@@ -169,27 +193,64 @@ def annealing(scale: float) -> Problem:
     return Problem(
         lambda: problem.rough(sweeps=sweeps),
         lambda _: sweeps * problem.operations,
+        lambda found: 1 - found.variance_reduction,
         brief=lambda: problem.rough(sweeps=4),
-        error=lambda found: 1 - found.variance_reduction,
         serial=True,
     )
 
 
-def teleseismic(scale: float) -> Problem:
-    """Both directions of slip in each cell. The error is against one cell computed alone."""
+def teleseismic(scale: float, integrate: bool = True) -> Problem:
+    """Both directions of slip on each subfault, integrated over it as the annealing's band needs.
+
+    Each channel's spectra are dropped once some have been read, as an inversion drops them. The error is that of ground
+    velocity in the band, against 24 by 24 points a subfault.
+    """
     fault, phases = _finite_fault(scale)
-    sources, sites = fault.sources((0, 90), fault.rigidity(MODEL)), sites_of(phases)
-    last = PointSources(*(values[-1:] for values in vars(sources).values()))
-
-    def solve() -> list[np.ndarray]:
-        greens = replace(GREENS)  # A new one, for which no ray is kept.
-        return in_threads(lambda site: greens.spectra(sources, site, 1 / 102.4, 256), sites)
-
-    return Problem(
-        solve,
-        lambda found: float(sum(each.nbytes for each in found)),
-        error=lambda found: difference(found[0][-1], GREENS.spectra(last, sites[0], 1 / 102.4, 256)[0]),
+    sources, band, df, count = fault.sources((0, 90), fault.rigidity(MODEL)), Band(0.01, 2.0, 1, True), 1 / 102.4, 256
+    records = Records(
+        ORIGIN, tuple(replace(_channel(site, n), response=band) for n, site in enumerate(sites_of(phases)))
     )
+    gain, every = band(df * np.arange(count)), max(len(records) // 4, 1)
+
+    def spectra(greens: Greens, channels: Sequence[Channel]) -> np.ndarray:
+        return np.array(in_threads(lambda c: gain * greens.spectra(sources, c, df, count)[::40], channels))
+
+    def solve() -> np.ndarray:
+        greens = replace(GREENS)  # A new one, for which no ray is kept.
+        return spectra(over_subfaults(greens, records, fault, MODEL, 2.5) if integrate else greens, records.channels)
+
+    def least(_: np.ndarray) -> float:
+        """Eight operations a point and frequency, and 36 a row."""
+        shapes = [points_needed(records.of_phase(phase), fault, MODEL, 2.5) for phase in ("P", "SH")]
+        rows, columns = np.array([shapes[phase == "SH"] if integrate else (1, 1) for phase in phases]).T
+        return float(fault.size * count * rows @ (8 * columns + 36))
+
+    finest = _against(
+        lambda: spectra(integrated(GREENS, fault, MODEL, 2.5, (24, 24)), records.channels[::every]), every
+    )
+    return Problem(solve, least, finest)
+
+
+def patch(scale: float) -> Problem:
+    """The likelihood of the sampler's 200 walkers, 20 times, at 32 channels times `scale`.
+
+    The error is that of one patch's seismograms, against its sum over 60 by 60 subfaults.
+    """
+    phases, band = ["P"] * round(20 * scale) + ["SH"] * round(12 * scale), Band(0.02, 0.5, 0, True)
+    small = rupture_on(Fault.plane(ORIGIN, 0, 20, along_km=(-10, 10), width_km=20, cell_km=5))
+    given: dict[str, Any] = {"mechanism": Mechanism(0, 20, 90), "magnitude": 6.5, "end_s": 25}
+    problem = PatchProblem(records_of(small, phases, band, 45.0), GREENS, MODEL, **given)
+    walkers = np.random.default_rng(0).normal(0, 0.3, (20, 200, _UNKNOWNS)) * (np.arange(_UNKNOWNS) < _UNKNOWNS - 1)
+
+    def error(_: np.ndarray) -> float:
+        summed = records_of(problem._rupture(1, walkers[0, 0], 60), phases, band, 45.0)
+        fits = zip(summed, problem._fits(1, walkers[0, :1]), strict=True)
+        return difference(*np.hstack([(fit.synthetic, channel.cut(fit.times)) for channel, fit in fits]))
+
+    # At each frequency, 8 rows of 15 points: eight operations a point, and 36 a row.
+    least = 8.0 * (15 * 8 + 36) * problem._omega.size * len(phases) * walkers[..., 0].size
+    solve = one_thread()(lambda: np.array([problem._log_likelihood(1, rows) for rows in walkers]))
+    return Problem(solve, lambda _: least, error, serial=True)
 
 
 def _finite_fault(scale: float) -> tuple[Fault, list[str]]:

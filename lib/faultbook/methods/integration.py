@@ -14,13 +14,20 @@ from faultbook.greens.subfaults import Subfaults
 from faultbook.records import Records
 from faultbook.source import Fault, PointSources
 
-MOST_POINTS = 16  # Along each side of a subfault.
+_TOLERANCE = 0.03
+_MOST_POINTS = 16  # Along each side of a subfault.
 # The slowest that each phase sweeps over the ground, in m/s: at 28 degrees, or as a long surface wave.
 _APPARENT = {"P": 12e3, "SH": 7e3} | SURFACE_WAVES
 
 
 def over_subfaults(
-    greens: Greens, records: Records, fault: Fault, model: LayeredModel, speed_km_s: float, *, tolerance: float = 0.03
+    greens: Greens,
+    records: Records,
+    fault: Fault,
+    model: LayeredModel,
+    speed_km_s: float,
+    *,
+    tolerance: float = _TOLERANCE,
 ) -> Greens:
     """Integrate Green's functions over each subfault, with the delay of a front that crosses it from the hypocentre.
 
@@ -64,7 +71,7 @@ def over_subfaults(
 
 
 def points_needed(
-    records: Records, fault: Fault, model: LayeredModel, speed_km_s: float, tolerance: float
+    records: Records, fault: Fault, model: LayeredModel, speed_km_s: float, tolerance: float = _TOLERANCE
 ) -> tuple[int, int]:
     """How many rows of points, and points in a row, the subfaults need for the channels of one phase."""
     phase, omega = records.channels[0].phase, 2 * np.pi * max(band.high for band in records.bands())
@@ -87,13 +94,13 @@ def points_needed(
 def _order(radians: float, away: float, tolerance: float) -> int:
     """The fewest points for waves whose phase turns so far along a side, and for 1 / r^2 so many half-sides away."""
     turns = np.linspace(0, radians / 2, 32)
-    for count in range(1, MOST_POINTS):
+    for count in range(1, _MOST_POINTS):
         nodes, weights = leggauss(count)
         waves = np.cos(np.outer(turns, nodes)) @ weights / 2 - np.sinc(turns / np.pi)
         near = weights @ (1 / (away**2 + nodes**2)) / (2 / away * np.arctan(1 / away)) - 1
         if max(np.abs(waves).max(), abs(near)) <= tolerance:
             return count
-    return MOST_POINTS
+    return _MOST_POINTS
 
 
 def integrated(greens: Greens, fault: Fault, model: LayeredModel, speed_km_s: float, shape: tuple[int, int]) -> Greens:
