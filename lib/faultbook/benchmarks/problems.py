@@ -155,7 +155,8 @@ def _patches(model: SlipModel) -> np.ndarray:
 def _quartered(model: SlipModel) -> SlipModel:
     along, up = plane_axes(model.strike, model.dip)
     steps = [a * model.length[:, None] * along + b * model.width[:, None] * up for a in (-1, 1) for b in (-1, 1)]
-    own = {name: np.concatenate([each] * 4) for name, each in vars(model).items() if isinstance(each, np.ndarray)}
+    arrays = {name: each for name, each in vars(model).items() if isinstance(each, np.ndarray)}
+    own: dict[str, Any] = {name: np.concatenate([each] * 4) for name, each in arrays.items()}
     own |= {"length": own["length"] / 2, "width": own["width"] / 2, "centres": own["centres"] + np.vstack(steps) / 4}
     return replace(model, **own)
 

@@ -183,7 +183,7 @@ def factorised(matrix: np.ndarray) -> np.ndarray:
 
 def _forward(lower: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Overwrite each contiguous row r with the solution of L x = r, for a factor from `factorised`."""
-    size, count, one = (ctypes.byref(n) for n in (*map(ctypes.c_int, rows.shape[::-1]), ctypes.c_double(1)))
+    (count, size), one = (ctypes.byref(ctypes.c_int(n)) for n in rows.shape), ctypes.byref(ctypes.c_double(1))
     _TRSM(b"L", b"L", b"N", b"N", size, count, one, lower.ctypes.data, size, rows.ctypes.data, size)
     return rows
 
