@@ -45,11 +45,19 @@ def _block(page: Any, node: nodes.math_block) -> None:
     raise nodes.SkipNode
 
 
-def _bars(*event: Any) -> None:
-    """In a docstring, bars mark a norm and not a substitution."""
-    event[-1][:] = [line if "`" in line else line.replace("|", r"\|") for line in event[-1]]
+def _as_rst(_app: Any, kind: str, _name: str, _thing: Any, _options: Any, lines: list[str]) -> None:
+    """In our docstrings, bars mark a norm and not a substitution, and a module's indented lines are code."""
+    text = "\n".join(line if "`" in line else line.replace("|", r"\|") for line in lines)
+    lines[:] = (re.sub(r"(?m)^(\S.*[^:])\n\n(?=    )", r"\1 ::\n\n", text) if kind == "module" else text).split("\n")
+
+
+def _dashes(_app: Any, tree: nodes.document, _page: str) -> None:
+    """Sphinx parts a parameter from its meaning by two hyphens, and leaves them to smartquotes, which spoil flags."""
+    for text in [text for text in tree.findall(nodes.Text) if text == " -- "]:
+        text.parent.replace(text, nodes.Text(" – "))
 
 
 def setup(app: Any) -> None:
-    app.connect("autodoc-process-docstring", _bars)
+    app.connect("autodoc-process-docstring", _as_rst)
+    app.connect("doctree-resolved", _dashes)
     app.add_html_math_renderer("mathml", (_inline, None), (_block, None))

@@ -7,7 +7,7 @@ from matplotlib.text import Text
 from scipy.io import netcdf_file
 
 from commands import publish
-from faultbook import InputError
+from faultbook import InputWarning
 from faultbook.compendium import data_folder, fetch
 from faultbook.earth import distance_azimuth, read_boundaries, read_lines
 from faultbook.plots import figure_style
@@ -85,7 +85,8 @@ def test_a_fine_grid_of_ones_own_is_lit_from_the_north_west():
         file.createVariable("z", "d", ("y", "x"))[:] = 2e3 * np.exp(-50 * ((x - 10) ** 2 + (y[:, None] - 25) ** 2))
     axes = chart(25, 10, 0.25)
     light = next(image for image in axes.images if image.get_label() == "land").get_array().mean(axis=2)
-    assert light[300, 180] > light[5, 5] + 10 > light[180, 300] + 30
+    more, less = round(0.62 * len(light)), round(0.38 * len(light))
+    assert light[more, less] > light[5, 5] + 10 > light[less, more] + 30
     assert layers_of(axes.figure)["relief"] == "maps/relief.nc"
 
 
@@ -114,10 +115,10 @@ def test_the_scale_bar_is_true_far_from_the_equator():
     assert bar.units == "km" and bar.value == pytest.approx(111.2 * degrees, rel=0.01)
 
 
-def test_a_damaged_layer_is_named():
+def test_a_damaged_layer_is_named_and_the_map_is_drawn_without_it():
     save_lines("faults.geojson", {"": [[119, -2], [120]]})
-    with pytest.raises(InputError, match="faults.geojson is not a GeoJSON"):
-        chart(0, 120)
+    with pytest.warns(InputWarning, match="faults.geojson is not a GeoJSON"):
+        assert "faults" not in layers_of(chart(0, 120).figure)
 
 
 def test_gems_faults_are_read_whole(real):

@@ -17,6 +17,8 @@ from scipy.ndimage import binary_erosion, gaussian_filter
 from faultbook.earth.coasts import land
 from faultbook.earth.geodesy import wrap
 from faultbook.earth.map_layers import Grid, read_boundaries, read_grid
+from faultbook.errors import InputError
+from faultbook.remarks import remark
 
 # For each layer, its files in the data folder with their credits. The first that reaches into a frame is taken.
 SOURCES = {
@@ -73,10 +75,12 @@ def data_folder() -> Path:
 def shores(frame: Frame) -> list[np.ndarray]:
     """The outline of each piece of land, cut a little outside the frame, as rows of longitude and latitude."""
     (west, east, south, north), outlines = frame.grown(1), list[np.ndarray]()
+    grain = frame.span / 1000  # About a tenth of a millimetre on a page.
     for lap in _LAPS:
         view = shapely.box(west + lap, south, east + lap, north)
         parts = shapely.get_parts(shapely.intersection(land("i" if frame.span < 20 else "l", view), view))
-        outlines += [np.array(part.exterior.coords) - [lap, 0] for part in parts if part.area > 0]
+        parts = shapely.simplify(parts, grain)
+        outlines += [np.array(part.exterior.coords) - [lap, 0] for part in parts if part.area > 4 * grain**2]
     return outlines
 
 
@@ -143,16 +147,20 @@ def within(lines: Sequence[np.ndarray], frame: Frame) -> list[np.ndarray]:
 def from_data_folder(layer: str, frame: Frame) -> tuple[list[np.ndarray], str]:
     """A layer's lines in a frame, or the three arrays of its grid, and its credit. There may be none."""
     for name, credit in SOURCES[layer].items():
-        if (path := data_folder() / name).is_file():
-            if layer == "relief":
-                found = list(cut(_grid(path, path.stat().st_mtime_ns), frame) or ())
-            else:
-                lines, boxes = _lines(path, path.stat().st_mtime_ns)
-                views = [shapely.box(frame.west + lap, frame.south, frame.east + lap, frame.north) for lap in _LAPS]
-                found = within([lines[number] for number in np.unique(boxes.query(views)[1])], frame)
-            if found:
+        try:
+            if (path := data_folder() / name).is_file() and (found := _in_frame(layer, path, frame)):
                 return found, credit or name
+        except InputError as error:  # A map comes after the work, which is not to be lost for its sake.
+            remark(f"{error} The map is drawn without it.")
     return [], ""
+
+
+def _in_frame(layer: str, path: Path, frame: Frame) -> list[np.ndarray]:
+    if layer == "relief":
+        return list(cut(_grid(path, path.stat().st_mtime_ns), frame) or ())
+    lines, boxes = _lines(path, path.stat().st_mtime_ns)
+    views = [shapely.box(frame.west + lap, frame.south, frame.east + lap, frame.north) for lap in _LAPS]
+    return within([lines[number] for number in np.unique(boxes.query(views)[1])], frame)
 
 
 @lru_cache(maxsize=1)
@@ -163,4 +171,5 @@ def _grid(path: Path, _changed: int) -> Grid:
 @lru_cache(maxsize=8)
 def _lines(path: Path, _changed: int) -> tuple[list[np.ndarray], shapely.STRtree]:
     lines = [line for line in read_boundaries(path) if len(line) > 1]
-    return lines, shapely.STRtree([shapely.linestrings(line[:, :2]) for line in lines])
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    return lines, shapely.STRtree(shapely.linestrings(np.concatenate(lines)[:, :2], indices=owners) if lines else [])

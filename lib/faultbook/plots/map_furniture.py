@@ -26,7 +26,7 @@ from faultbook.plots.style import DECORATION, RED
 _CORNERS: dict[str, Any] = {"lower right": "SE", "lower left": "SW", "upper right": "NE", "upper left": "NW"}
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LOCATOR_PT, _LEAST_FOR_LOCATOR_PT = 38, 125
-_TOWNS, _TOWN_PT2, _TOWNS_APART_PT = 30, 5500, 32  # How many are tried, and the room that each needs.
+_TOWNS, _TOWN_PT2, _TOWNS_APART_PT = 30, 5500, 42  # How many are tried, and the room that each needs.
 
 
 class Label(Annotation):
@@ -62,7 +62,7 @@ class Furniture(Artist):
 
     def __init__(self, axes: Any, frame: Frame, meridian: float) -> None:
         super().__init__()
-        first = not any(map(self.on, axes.figure.axes))
+        first = not self.in_figure(axes.figure)
         axes.add_artist(self)
         self.map, self.names, self.towns = axes, list[Any](), list[Any]()
         km = METRES_PER_DEGREE / 1e3 * np.cos(np.radians(frame.middle[1]))
@@ -86,8 +86,10 @@ class Furniture(Artist):
         self.set_in_layout(False)
 
     @classmethod
-    def on(cls, axes: Any) -> list["Furniture"]:
-        return [each for each in axes.artists if isinstance(each, cls)]
+    def in_figure(cls, figure: Figure) -> list["Furniture"]:
+        """That of each of its maps, which may be inset in the caller's axes."""
+        panels = [part for axes in figure.axes for part in (axes, *axes.child_axes)]
+        return [each for axes in panels for each in axes.artists if isinstance(each, cls)]
 
     def name(self, names: Iterable[str], x: Iterable[float], y: Iterable[float], **style: Any) -> None:
         """Name points, such as stations. Unlike a town's name, each is moved as far as it takes to find room."""
@@ -118,7 +120,7 @@ class Furniture(Artist):
 
 def furniture(axes: Any) -> Furniture:
     """That of a `local_map`."""
-    return Furniture.on(axes)[0]
+    return next(each for each in axes.artists if isinstance(each, Furniture))
 
 
 def _box(middle: Any, size: Any) -> Bbox:
@@ -230,7 +232,7 @@ def _locator(frame: Frame) -> AnchoredOffsetbox:
     area.add_artist(Circle((radius, radius), radius, fc="white", lw=0))
     for outline in (placed(np.array(part.exterior.coords)) for part in shapely.get_parts(land("c")) if part.area > 0.3):
         if np.hypot(*(outline - radius).T).min() < 2 * radius:
-            for part in shapely.get_parts(shapely.Polygon(outline).buffer(0) & disc):
+            for part in shapely.get_parts(shapely.Polygon(outline).simplify(0.1).buffer(0) & disc):
                 if part.area > 0:
                     area.add_artist(Polygon(np.array(part.exterior.coords), fc="0.68", lw=0))
     corners = placed(np.array(frame)[[[0, 2], [1, 2], [1, 3], [0, 3]]])

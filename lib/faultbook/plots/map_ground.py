@@ -10,6 +10,7 @@ from matplotlib.colors import ListedColormap, Normalize, to_rgb
 from matplotlib.image import AxesImage
 from matplotlib.path import Path
 from matplotlib.transforms import IdentityTransform
+from PIL import Image
 from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from faultbook.earth.geodesy import METRES_PER_DEGREE
@@ -20,7 +21,8 @@ from faultbook.plots.style import DECORATION
 BOUNDARY: dict[str, Any] = {"color": "0.15", "lw": 0.8}
 FAULT: dict[str, Any] = {"color": "#6b4f3f", "lw": 0.45}
 _LAND, _SHORE, _SHALLOWS, _DEEPS = "#e9e5dc", "#77736b", "#f6fafd", "#c3d5e6"
-_HIGHEST_KM, _PIXELS, _LEAST_PIXELS = 7, 480, 20
+_HIGHEST_KM, _LEAST_PIXELS = 7, 20
+_PIXELS, _PIXELS_AN_INCH = 560, 110  # The most that the shading has.
 _TOOTH_PT, _TEETH_APART_PT = 3.6, 13
 
 
@@ -48,7 +50,10 @@ def shade(axes: Any, frame: Frame, meridian: float, grid: Grid | None, coloured:
     for old in [image for image in axes.images if image.get_label() in PICTURES]:
         old.remove()
     drawn = False
-    shape = np.ceil(_PIXELS * np.array([frame.east - frame.west, frame.north - frame.south]) / frame.span).astype(int)
+    inches = max(axes.bbox.size) / axes.figure.dpi
+    pixels = min(_PIXELS, _PIXELS_AN_INCH * inches, np.inf if grid else 100 + 60 * frame.span)
+    sides = np.array([(frame.east - frame.west) * np.cos(np.radians(frame.middle[1])), frame.north - frame.south])
+    shape = np.ceil(pixels * sides / sides.max()).astype(int)
     x, y = (np.linspace(*ends, 2 * n + 1)[1::2] for ends, n in zip((frame[:2], frame[2:]), shape, strict=True))
     for side, (_, density) in PICTURES.items():
         finer = grid is not None and np.diff(grid[1]).max() * density < 1.01
@@ -68,7 +73,7 @@ def shade(axes: Any, frame: Frame, meridian: float, grid: Grid | None, coloured:
 def _colours(side: str, tone: np.ndarray, height_km: np.ndarray, coloured: bool) -> np.ndarray:
     """Quiet colours, or those of elevation where it is known."""
     depth = np.where(np.isnan(height_km), (0.8 - tone) / 0.6, -height_km / _HIGHEST_KM).clip(0, 1)[..., None]
-    depth = np.round(24 * depth) / 24 * (side == "sea")  # Few colours make a small file.
+    depth = np.round(24 * depth) / 24 * (side == "sea")
     quiet = (1 - depth) * to_rgb(_SHALLOWS if side == "sea" else _LAND) + depth * to_rgb(_DEEPS)
     if not coloured:
         return quiet
@@ -80,7 +85,9 @@ def _add_image(axes: Any, frame: Frame, meridian: float, side: str, colours: np.
     extent = (frame.west - meridian, frame.east - meridian, frame.south, frame.north)
     look: dict[str, Any] = {"origin": "lower", "interpolation": "none", "zorder": 0.5 if side == "land" else -1}
     image = AxesImage(axes, extent=extent, gid=DECORATION, label=side, **look)
-    image.set_data(np.round(255 * colours.clip(0, 1)).astype(np.uint8))
+    picture = Image.fromarray(np.round(255 * colours.clip(0, 1)).astype(np.uint8))
+    # With so few colours, a PDF stores a third as much.
+    image.set_data(np.asarray(picture.quantize(200, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).convert("RGB")))
     axes.add_image(image).set_clip_box(axes.bbox)
     if side == "land":
         outlines = [Path(outline - [meridian, 0], closed=True) for outline in shores(frame)]

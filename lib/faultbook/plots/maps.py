@@ -104,21 +104,17 @@ def _draw_tectonics(axes: Any, origin: Origin, name: str, given: list[np.ndarray
         axes.add_collection(Teeth(trenches), autolim=False)
 
 
-def _maps_of(figure: Figure) -> list[Furniture]:
-    return [each for axes in figure.axes for part in (axes, *axes.child_axes) for each in Furniture.on(part)]
-
-
 def layers_of(figure: Figure) -> dict[str, str]:
     """The credit of each of "relief", "boundaries", "faults" and "towns" in a figure: "" if the caller gave it."""
     found: dict[str, dict[str, None]] = {}
-    for name, credit in (layer for each in _maps_of(figure) for layer in each.layers.items()):
+    for name, credit in (layer for each in Furniture.in_figure(figure) for layer in each.layers.items()):
         found.setdefault(name, {})[credit] = None
     return {name: ", ".join(filter(None, credits)) for name, credits in sorted(found.items())}
 
 
 def ground_of(figure: Figure) -> list[dict[str, Any]]:
     """What a figure's maps took from the data folder, as text, numbers and arrays."""
-    return [layer for each in _maps_of(figure) for layer in each.ground]
+    return [layer for each in Furniture.in_figure(figure) for layer in each.ground]
 
 
 @contextmanager
@@ -178,11 +174,15 @@ class _RoundDegrees(Locator):
         axis: Any = self.axis
         # A label at a corner would reach beyond the map.
         low, high = np.quantile(axis.get_view_interval(), (0.03, 0.97)) + self._zero
-        room = axis.get_tick_space() / (1.6 if high - low > 4 else 2.2)
-        ticks = np.array(
-            MaxNLocator(int(np.clip(room, 1, 6)), steps=[1, 2, 5, 10], min_n_ticks=2).tick_values(low, high)
-        )
-        return ticks[(ticks >= low) & (ticks <= high)] - self._zero
+        level, size = axis.axis_name == "x", axis.get_major_ticks(1)[0].label1.get_size()
+        ems = axis.axes.bbox.size[int(not level)] * 72 / axis.figure.dpi / size
+        for most in (6, 5, 4, 3, 2, 1):
+            ticks = np.array(MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=1).tick_values(low, high))
+            step, ticks = ticks[1] - ticks[0], ticks[(ticks >= low) & (ticks <= high)] - self._zero
+            letters = max(map(len, axis.get_major_formatter().format_ticks(ticks)), default=0)
+            if ems * step / np.ptp(axis.get_view_interval()) > (0.62 * letters + 0.4 if level else 3):
+                break
+        return ticks
 
 
 def _degrees(zero: float, sides: str) -> FuncFormatter:
