@@ -26,10 +26,20 @@ html_theme, html_static_path, html_css_files = "furo", ["static"], ["book.css"]
 html_math_renderer, html_copy_source, html_show_copyright, html_domain_indices = "mathml", False, False, False
 html_show_search_summary = False  # It would fetch each page, which a browser refuses for local files.
 
+# What latex2mathml lacks: \arg, bold for a letter with no braces, and the space round a function's name.
+_MENDS: dict[str, Any] = {
+    r"\\arg\b": r"\\operatorname{arg}",
+    r"\\(mathbf|boldsymbol) *(\w|\\[a-zA-Z]+)": r"\\\1{\2}",
+    r"\\(ln|log|sin|cos|tan|cot|exp)(?![a-zA-Z_^]) *(\(?)": lambda found: rf"\,\{found[1]}" + (found[2] or r"\,"),
+}
+
 
 def mathml(latex: str, display: str) -> str:
     """An equation as MathML, which browsers draw themselves."""
-    markup = convert(re.sub(r"\\arg\b", r"\\operatorname{arg}\\,", latex), display=display)
+    mended = latex
+    for pattern, replacement in _MENDS.items():
+        mended = re.sub(pattern, replacement, mended)
+    markup = convert(mended, display=display)
     if unknown := re.findall(r"\\[a-zA-Z]+", markup):
         logging.getLogger(__name__).warning(f"MathML has no {unknown[0]}, which is in {latex}")
     return markup

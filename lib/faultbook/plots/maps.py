@@ -176,13 +176,14 @@ class _RoundDegrees(Locator):
         low, high = np.quantile(axis.get_view_interval(), (0.03, 0.97)) + self._zero
         level, size = axis.axis_name == "x", axis.get_major_ticks(1)[0].label1.get_size()
         ems = axis.axes.bbox.size[int(not level)] * 72 / axis.figure.dpi / size
+        fitting = []
         for most in (6, 5, 4, 3, 2, 1):
             ticks = np.array(MaxNLocator(most, steps=[1, 2, 5, 10], min_n_ticks=1).tick_values(low, high))
             step, ticks = ticks[1] - ticks[0], ticks[(ticks >= low) & (ticks <= high)] - self._zero
             letters = max(map(len, axis.get_major_formatter().format_ticks(ticks)), default=0)
             if ems * step / np.ptp(axis.get_view_interval()) > (0.62 * letters + 0.4 if level else 3):
-                break
-        return ticks
+                fitting.append(ticks)
+        return next((each for each in fitting if 2 <= each.size <= 4), (*fitting, ticks)[0])
 
 
 def _degrees(zero: float, sides: str) -> FuncFormatter:
