@@ -90,7 +90,7 @@ def layers_of(figure: Figure) -> dict[str, int]:
 
     That is its map layers, and the arguments that hold data, each with its number of sets.
     """
-    found = dict.fromkeys(maps.layers_of(figure), 1)
+    found = {name: 1 for name in maps.layers_of(figure) if name != "towns"}
     if any(layer["name"] == "relief" and layer["arrays"] for layer in maps.ground_of(figure)):
         found["finer relief"] = 1
     for name, value in getattr(getattr(figure, "call", None), "arguments", {}).items():

@@ -303,10 +303,7 @@ def _figures(arguments: argparse.Namespace) -> int:
     full = [run for run in runs if not store.read_results(run)["quick"]]
     if not full:
         raise InputError(f"{arguments.out} holds no full-size run of a study. Run `faultbook reproduce` first.")
-    refresh(full, Path("figures"))
-    for run in full:
-        print(f"figures/{run.name}: from the run on {store.read_results(run)['evidence']} data")
-    print("Index: figures/README.md")
+    print(*refresh(full, Path("figures"), arguments.force), "Index: figures/README.md", sep="\n")
     return 0
 
 

@@ -14,29 +14,56 @@ from faultbook.store import read_results
 FORMAT, INDEX = 1, "index.json"
 _MARK = "<!-- Written by `faultbook figures`. -->"
 _PREVIEW_PX = 1000
+_STRENGTH = ("synthetic", "arithmetic", "recorded")
 
 
-def refresh(runs: list[Path], folder: Path) -> None:
-    """Replace the figures of these runs' studies. Other studies' figures, and the user's own files, stay."""
-    index, page = _read_index(folder), folder / "README.md"
+def refresh(runs: list[Path], folder: Path, force: bool = False) -> list[str]:
+    """Replace the figures of these runs' studies, and return a line on each study and on each figure that was kept.
+
+    Without `force`, none gives way to weaker evidence or fewer layers. Other studies' figures, and the user's own
+    files, always stay.
+    """
+    index, page, lines = _read_index(folder), folder / "README.md", []
     if page.exists() and _MARK not in page.read_text(encoding="utf-8", errors="replace"):
         raise InputError(f"{page} is not faultbook's index and would be overwritten. Move it first.")
     for run in runs:
-        results = read_results(run)
+        results, target = read_results(run), folder / run.name
         # Of the events that a summary gathers, only the figures that the paper has.
         parts = {name.partition("/")[0] for name in results["files"] if name.endswith("/results.json")}
-        figures = [f for f in results["figures"] if f["name"].partition("-")[0] not in parts or _in_paper(f)]
-        (target := folder / run.name).mkdir(parents=True, exist_ok=True)
-        for figure in figures:
-            shutil.copyfile(run / "figures" / f"{figure['name']}.pdf", target / f"{figure['name']}.pdf")
-            _preview(run / "figures" / f"{figure['name']}.png", target / f"{figure['name']}.png")
-        for name in {f["name"] for f in index.get(run.name, {}).get("figures", ())} - {f["name"] for f in figures}:
+        new = {f["name"]: f for f in results["figures"] if f["name"].partition("-")[0] not in parts or _in_paper(f)}
+        old = {f["name"]: f for f in index.get(run.name, {}).get("figures", ())}
+        there = {name: f for name, f in old.items() if (target / f"{Path(name).name}.pdf").exists()}
+        kept = {name: why for name in there if not force and (why := _loss(old[name], new.get(name)))}
+        target.mkdir(parents=True, exist_ok=True)
+        for name in new.keys() - kept.keys():
+            shutil.copyfile(run / "figures" / f"{name}.pdf", target / f"{name}.pdf")
+            _preview(run / "figures" / f"{name}.png", target / f"{name}.png")
+        for name in old.keys() - new.keys() - kept.keys():
             for kind in ("pdf", "png"):
                 (target / f"{Path(name).name}.{kind}").unlink(missing_ok=True)
-        index[run.name] = {"title": results["title"], "figures": figures}
+        index[run.name] = {"title": results["title"], "figures": [*(new | {name: old[name] for name in kept}).values()]}
+        lines.append(f"{target}: {len(new.keys() - kept.keys())} from the run on {results['evidence']} data")
+        lines += [f"  kept {name}: {why}" for name, why in kept.items()]
     index = dict(sorted(index.items()))
     (folder / INDEX).write_text(json.dumps({"format": FORMAT, "studies": index}, indent=1) + "\n", encoding="utf-8")
     page.write_text(_page(index), encoding="utf-8")
+    return lines + ["With --force, the run's figures replace those that were kept."] * (len(lines) > len(runs))
+
+
+def _loss(old: dict[str, Any], new: dict[str, Any] | None) -> str:
+    """What would be lost if a run's figure, or the lack of one, took the place of an earlier one."""
+    if new is None:
+        return "" if old["evidence"] == "synthetic" else f"it is {old['evidence']}, and the run has no such figure"
+    gain = _STRENGTH.index(new["evidence"]) - _STRENGTH.index(old["evidence"])
+    if gain < 0:
+        return f"it is {old['evidence']}, and the run's is {new['evidence']}"
+    layers = new.get("layers", {})
+    if "layers" not in old:
+        bare = "relief" in layers and not layers.keys() & {"boundaries", "faults", "finer relief"}
+        return "its layers are not known, and the run's map has none from the data folder" * bare
+    # Records have fewer sets than a twin, which has its planted source too.
+    lost = [name for name, sets in old["layers"].items() if layers.get(name, 0) < (1 if gain else sets)]
+    return f"the run's has fewer layers ({', '.join(lost)})" if lost else ""
 
 
 def _read_index(folder: Path) -> dict[str, Any]:
