@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+from fontTools import subset
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.legend import Legend
@@ -78,7 +79,7 @@ def _save(figure: Figure, paths: list[Path], evidence: str | None, dpi: float) -
         scratch = tempfile.TemporaryDirectory(prefix=".faultbook-", dir=paths[0].parent)
     except OSError as error:
         raise InputError(f"Cannot write to the folder {paths[0].parent}: {error.strerror}.") from None
-    with scratch, _laid_out(figure, dpi):
+    with scratch, _laid_out(figure, dpi), _lean_fonts():
         for path in paths:  # An earlier file stays whole until the new one is.
             _write(figure, fresh := Path(scratch.name, path.name), path.suffix[1:].lower(), dpi)
             fresh.replace(path)
@@ -117,6 +118,18 @@ def _laid_out(figure: Figure, dpi: float) -> Iterator[None]:
         finally:
             figure.set_dpi(before)
             figure.set_layout_engine(engine or "none")
+
+
+@contextmanager
+def _lean_fonts() -> Iterator[None]:
+    """Embed fonts without their tables for shaping text, which is done by then. They take most of the time."""
+    dropped = getattr(subset.Options, "_drop_tables_default", [])  # Matplotlib gives no way to pass options.
+    before = dropped[:]
+    dropped += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        dropped[:] = before
 
 
 @contextmanager

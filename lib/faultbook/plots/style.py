@@ -73,6 +73,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
+    "mathtext.default": "regular",  # One font for all: each further one takes longer to embed than a panel to draw.
     "pdf.fonttype": 42,
     "ps.fonttype": 42,
 }
@@ -139,9 +140,7 @@ def figure_style(
         asked["font.size"] = _within("font size", font_size, _FONT_SIZES, "points")
         asked |= {key: "medium" for key in mpl.rcParams if key.endswith(("labelsize", "axes.titlesize", "d.fontsize"))}
     if font is not None:
-        family = font_family(font)
-        asked |= {"font.family": [family, "DejaVu Sans"], "mathtext.fontset": "custom", "mathtext.rm": family}
-        asked |= {"mathtext.it": f"{family}:italic", "mathtext.bf": f"{family}:bold", "mathtext.cal": family}
+        asked["font.family"] = [font_family(font), "DejaVu Sans"]  # The second has any symbol that the first lacks.
     with _choosing(replace(chosen, settings=tuple(asked.items()))):
         yield
 
@@ -290,5 +289,5 @@ def label_evidence(figure: Figure, evidence: str) -> None:
     with own_style(figure):
         if 0.62 * len(text) * mpl.rcParams["font.size"] > 72 * figure.get_figwidth():
             text = text.partition(":")[0]
-        words: dict[str, Any] = {"ha": "right", "va": "bottom", "weight": "bold", "size": "small", "gid": "evidence"}
+        words: dict[str, Any] = {"ha": "right", "va": "bottom", "gid": "evidence"}
         figure.text(0.995, 0.04 / figure.get_figheight(), text, color=colour, **words)
