@@ -1,7 +1,8 @@
-"""What would make a printed figure hard to read."""
+"""What would make a printed figure hard to read. Run it on the folders of some runs to check all their figures."""
 
 import io
-from itertools import combinations
+import sys
+from itertools import combinations, product
 
 import shapely
 from matplotlib.backends.backend_agg import RendererAgg
@@ -32,3 +33,20 @@ def faults(figure):
     drawn, page = words(figure), shapely.box(0, 0, *144 * figure.get_size_inches()).buffer(0.5)
     found = [f"{text!r} is cut off" for text, _, outline in drawn if not page.contains(outline)]
     return found + [f"{a[0]!r} touches {b[0]!r}" for a, b in combinations(drawn, 2) if a[2].intersects(b[2])]
+
+
+def main(runs):
+    """Redraw every figure of some runs at one and two columns, and list what is hard to read. Exits 1 if any is."""
+    import faultbook
+
+    count = 0
+    for run in map(faultbook.load, runs):
+        for name, (width, size) in product(run.figures, [(84, 7), (95, 8), (140, 8), (183, 7)]):
+            for fault in faults(run.plot(name, width=width, font_size=size)):
+                print(f"{name} at {width} mm and {size} pt: {fault}")
+                count += 1
+    return bool(count)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -132,14 +132,19 @@ def plot_beam_snapshots(
         for each in snapshots:
             origin, colour = each.grid.origin, scale.to_rgba(np.array([each.start + each.end]) / 2)
             x, y = place(origin, *origin.from_local(each.north, each.east))
+            name = f"_{each.start:g} to {each.end:g} s"
             if not each.accepted():
-                axes.plot(x, y, "x", color="0.5", ms=4, mew=0.8)
+                axes.plot(x, y, "x", color="0.5", ms=4, mew=0.8, label=f"{name}, rejected")
                 continue
             spots = place(origin, *each.grid.nodes())
-            axes.contour(*spots, each.power, [level], colors=colour, linewidths=0.6, transform=axes.transData)
+            axes.contour(
+                *spots, each.power, [level], colors=colour, linewidths=0.6, transform=axes.transData
+            ).set_label(f"{name}, contour")
             far = place(origin, *origin.from_local(each.north + each.north_error, each.east + each.east_error))
             look = {"ms": 4.5, "mfc": colour[0], "mec": "black", "mew": 0.4, "ecolor": "0.2", "elinewidth": 0.5}
-            axes.errorbar(x, y, abs(far[1] - y), abs(far[0] - x), "o", zorder=10, **look)
+            peak, _, bars = axes.errorbar(x, y, abs(far[1] - y), abs(far[0] - x), "o", zorder=10, **look)
+            for artist, part in ((peak, "peak"), *((bar, "error") for bar in bars)):
+                artist.set_label(f"{name}, {part}")
     sheet.colorbar(scale, panels, "bottom", shrink=0.8 if narrow() else 0.4, label="Middle of the window (s)")
     letter(zip(panels, sequences, strict=True))
     return sheet.figure

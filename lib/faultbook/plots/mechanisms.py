@@ -21,6 +21,7 @@ from faultbook.source import MomentTensor
 from faultbook.source.mechanism import plane_axes
 
 _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 181))
+_PROJECTED = {"xlabel": "Right, in equal area", "ylabel": "Up, in equal area"}  # Not shown: they name the numbers.
 P_AXIS: dict[str, Any] = {"marker": "s", "ls": "", "mfc": "black", "mec": "white", "mew": 0.3, "ms": 3}
 T_AXIS: dict[str, Any] = {"marker": "^", "ls": "", "mfc": "white", "mec": "black", "mew": 0.3, "ms": 3.5}
 
@@ -42,9 +43,9 @@ def draw_planes(axes: Axes, mechanisms: Iterable[Sequence[float]], **style: Any)
     """Both nodal planes of each mechanism on the unit circle, seen from above."""
     planes = [plane for one in mechanisms for plane in MomentTensor.double_couple(one).planes]
     lines = [_great_circle(np.cross(*plane_axes(*plane[:2]))[[1, 0, 2]]).T for plane in planes]
-    axes.add_collection(LineCollection(lines, **style))
+    axes.add_collection(LineCollection(lines, label="_Nodal planes", **style))
     axes.add_patch(Circle((0, 0), 1, fc="none", ec="black", lw=0.6, gid=DECORATION))
-    axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), aspect=1)
+    axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), aspect=1, **_PROJECTED)
     axes.set_axis_off()
 
 
@@ -120,7 +121,7 @@ def plot_stress_axes(
                     )
         axes.text(0, 1.05, names[0], ha="center", va="bottom")
         axes.text(1.09, 0, names[1], ha="left", va="center", rotation=-90)
-        axes.set(xlim=(-1.15, 1.15), ylim=(-1.05, 1.15), aspect=1)
+        axes.set(xlim=(-1.15, 1.15), ylim=(-1.05, 1.15), aspect=1, **_PROJECTED)
         axes.set_axis_off()
         panels.append((axes, f"{title}; the centre is {names[2]}"))
     sheet.legend(panels[0][0].get_legend_handles_labels()[0], (2, 2))

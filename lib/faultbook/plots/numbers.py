@@ -16,6 +16,7 @@ from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 from matplotlib.quiver import Quiver
+from matplotlib.ticker import FixedLocator, ScalarFormatter
 from scipy.io import netcdf_file
 
 from faultbook.earth.geodesy import wrap
@@ -99,7 +100,7 @@ def _series(figure: Figure) -> Iterator[_Series]:
             counts[name] += 1
             names = _in_units(axes, numbers)
             if "value" in numbers:
-                names["value"] = _value_name(figure, artist) or name
+                names["value"] = axes.get_zlabel() if axes.name == "3d" else _value_name(figure, artist) or name
             yield _Series(panel, name if counts[name] == 1 else f"{name} {counts[name]}", kind, numbers, names)
 
 
@@ -125,6 +126,9 @@ def _drawn(axes: Any) -> Iterator[tuple[Any, str, dict[str, np.ndarray]]]:
 
 
 def _read(artist: Any, axes: Any) -> tuple[str, dict[str, Any]] | None:
+    if axes.name == "3d":  # Only points and lines keep their third coordinate, which is given as the value.
+        places = artist.get_data_3d() if hasattr(artist, "get_data_3d") else getattr(artist, "_offsets3d", None)
+        return None if places is None else ("points", dict(zip(("x", "y", "value"), places, strict=True)))
     if isinstance(artist, Quiver):
         return "arrows", {"x": artist.X, "y": artist.Y, "u": artist.U, "v": artist.V}
     if isinstance(artist, PathCollection):
@@ -182,7 +186,7 @@ def _joined(parts: list[Any], values: Any = None) -> dict[str, Any]:
 
 
 def _in_units(axes: Any, numbers: dict[str, np.ndarray]) -> dict[str, str]:
-    """Put a map's points in degrees, and name the axes. One that has no label takes that of a panel that shares it."""
+    """Put a map's points in degrees, and name the axes."""
     if projection := getattr(axes, "projection", None):
         x, y = numbers["x"], numbers["y"]
         if projection.proj4_params.get("proj") == "aeqd":
@@ -194,18 +198,30 @@ def _in_units(axes: Any, numbers: dict[str, np.ndarray]) -> dict[str, str]:
     if axes.name == "polar":
         numbers["x"] = np.degrees(numbers["x"])
         return {"x": "Azimuth (°)", "y": _plain(axes.get_title("left"))}
-    shared = {"x": axes.get_shared_x_axes(), "y": axes.get_shared_y_axes()}
-    labels = {
-        n: [getattr(a, f"{n}axis").label.get_text() for a in (axes, *g.get_siblings(axes))] for n, g in shared.items()
+    return {
+        "x": _axis_name(axes.xaxis, axes.get_shared_x_axes()),
+        "y": _axis_name(axes.yaxis, axes.get_shared_y_axes()),
     }
-    return {name: _plain(next(filter(None, texts), "")) for name, texts in labels.items()}
+
+
+def _axis_name(axis: Any, shared: Any) -> str:
+    """Its label, or that of one that shares it. If its ticks name rows, then what each stands for too."""
+    twins = [getattr(axes, f"{axis.axis_name}axis") for axes in shared.get_siblings(axis.axes)]
+    name = _plain(next(filter(None, (each.label.get_text() for each in (axis, *twins))), ""))
+    ticks = axis.get_majorticklocs() if isinstance(axis.get_major_locator(), FixedLocator) else ()
+    named = list(zip(ticks, axis.get_major_formatter().format_ticks(ticks), strict=True)) if len(ticks) else []
+    if all(word in ("", f"{tick:g}") for tick, word in named) or isinstance(
+        axis.get_major_formatter(), ScalarFormatter
+    ):
+        return name
+    return f"Position ({'; '.join(f'{tick:g} is {word}' for tick, word in named)})" + f" of: {name}" * bool(name)
 
 
 def _value_name(figure: Figure, artist: Any) -> str:
     """The label of the colour bar that an artist has, or shares with those that have its colour map."""
     strips = [each for axes in figure.axes for each in (axes, *axes.child_axes) if hasattr(each, "_colorbar")]
     bars = [each for each in strips if each._colorbar.mappable is artist]
-    bars += [each for each in strips if each._colorbar.cmap == artist.cmap and not isinstance(artist, ContourSet)]
+    bars += [each for each in strips if each._colorbar.cmap == artist.cmap and getattr(artist, "filled", True)]
     return _plain(bars[0].get_ylabel() or bars[0].get_xlabel()) if bars else ""
 
 

@@ -84,7 +84,7 @@ def plot_relocation(
         axes = sheet.axes(2 + column, xlabel=f"Distance towards {bearing % 360:.0f}° (km)")
         axes.add_collection(LineCollection(list(_shadows(after, result.ellipsoids, view)), **outlines))
         axes.scatter(after @ view[0], after[:, 2], c=colours, **dots)
-        axes.plot(0, chosen["depth_km"], **STAR)
+        axes.plot(0, chosen["depth_km"], label="_Marked event", **STAR)
         axes.set(ylabel="Depth (km)", yinverted=True)
         panels.append(axes)
     side = 1.05 * max(np.ptp(axes.dataLim.get_points(), axis=0).max() for axes in panels[2:]) * np.array([-0.5, 0.5])

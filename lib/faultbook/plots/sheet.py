@@ -1,7 +1,9 @@
 """Where a figure's panels go: on a page of their own, or in the caller's axes."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from string import ascii_lowercase
 from typing import Any, TypeAlias
 
@@ -128,7 +130,9 @@ class Sheet:
             sizes: dict[str, Any] = {"pad": 0.04 if location == "top" else 0.02, "aspect": 25, "shrink": 0.8}
             return self._page.colorbar(shown, ax=list(panels), location=location, **sizes | options)
         options = {name: value for name, value in options.items() if name not in ("pad", "aspect", "shrink")}
-        return side_bar(theirs[-1], shown, **options)
+        with warnings.catch_warnings():  # What is shown may be on a panel that the caller did not ask for.
+            warnings.filterwarnings("ignore", "Adding colorbar to a different Figure")
+            return side_bar(theirs[-1], shown, **options)
 
 
 def side_bar(axes: Any, shown: Any, **options: Any) -> Colorbar:
@@ -168,15 +172,18 @@ class _Host:
         self._axes = axes
 
     def add_subplot(self, cell: Any, projection: Any = None, sharex: Any = None, sharey: Any = None, **own: Any) -> Any:
-        axes = self._axes
+        axes: Any = self._axes
         if projection is not None and projection != axes.name:  # Axes cannot change their projection, so it is inset.
             axes.set_axis_off()
             axes = axes.inset_axes((0, 0, 1, 1), projection=projection)
+            axes.axes = None  # Matplotlib has an inset name its parent as its axes, which cartopy cannot draw on.
+            axes.axes, axes.stale_callback = axes, None
         for other, share in ((sharex, axes.sharex), (sharey, axes.sharey)):
             if other is not None:
                 with suppress(ValueError):  # The caller has already shared it.
                     share(other)
-        axes.set(**own)
+        for name, value in own.items():
+            getattr(axes, f"set_{name}", partial(setattr, axes, name))(value)
         return axes
 
     def __getattr__(self, name: str) -> Any:

@@ -127,7 +127,7 @@ def plot_coulomb(
         keys.append(Line2D([], [], ls="", marker="o", ms=4, mfc="white", mec="black", label="Points, at their depths"))
     for name, (latitude, longitude, *_) in (marks or {}).items():
         spot = view.at(*np.divide(model.to_local(latitude, longitude), 1e3))
-        view.axes.plot(*spot, **STAR)
+        view.axes.plot(*spot, label=f"_{name}", **STAR)
         words = {"textcoords": "offset points", "ha": "center", "va": "top", "bbox": _LABEL, "zorder": 10}
         view.axes.annotate(name, tuple(map(float, spot)), (0, -8), **words)
     ticks = contour_kpa * np.array([-100, -10, -1, 0, 1, 10, 100])

@@ -224,7 +224,7 @@ def room() -> float:
 
 def narrow() -> bool:
     """Whether the page has room for only one column."""
-    return room() < _NARROW_INCHES
+    return bool(room() < _NARROW_INCHES)
 
 
 class Page(Figure):

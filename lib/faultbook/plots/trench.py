@@ -65,14 +65,21 @@ def plot_section(
     for column, (station, pairs) in enumerate((waves or {}).items(), start=1):
         axes = sheet.axes(column, xlabel="Time (s)", xmargin=0)
         peak = np.abs(list(pairs.values())).max()
-        for row, (true, flat) in enumerate(pairs.values()):
-            axes.plot(times, 0.8 * true / peak - row, color="black", lw=0.8, label="_" * row + "2.5D")
-            axes.plot(times, 0.8 * flat / peak - row, color=BLUE, lw=0.7, label="_" * row + "1-D")
+        for row, (name, (true, flat)) in enumerate(pairs.items()):
+            axes.plot(times, 0.8 * true / peak - row, color="black", lw=0.8, label=f"_{name} 2.5D")
+            axes.plot(times, 0.8 * flat / peak - row, color=BLUE, lw=0.7, label=f"_{name} 1-D")
             alike = true @ flat / np.linalg.norm(true) / np.linalg.norm(flat)
             axes.text(1.01, -row, f"{alike:.2f}", transform=axes.get_yaxis_transform(), va="center", color=BLUE)
         axes.set_yticks(-np.arange(len(pairs)), list(pairs))
         axes.legend(
-            loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0, columnspacing=0.8, handlelength=1.2
+            axes.lines[:2],
+            ["2.5D", "1-D"],
+            loc="lower right",
+            bbox_to_anchor=(1, 0.98),
+            ncols=2,
+            borderaxespad=0,
+            columnspacing=0.8,
+            handlelength=1.2,
         )
         panels.append((axes, f"P at {station}"))
     letter(panels)
