@@ -12,6 +12,7 @@ from faultbook.greens import Regional, Teleseismic
 from faultbook.methods.integration import integrated, over_subfaults
 from faultbook.records.processing import Band
 from faultbook.source import Fault, front_times
+from faultbook.source.segments import segmented
 
 MODEL, SPEED = layered_model(CRUST), 2.8
 DF, COUNT = 1 / 128, 53
@@ -79,3 +80,19 @@ def test_the_sources_of_another_fault_are_refused():
     records = channel_at(50, 0, "P", 0.3)
     with pytest.raises(InputError, match="a fault of 6 subfaults"):
         rupture(over_subfaults(Teleseismic(PALU, MODEL), records, plane(10), MODEL, SPEED), plane(5), records)
+
+
+def test_two_segments_that_continue_each_other_give_the_waves_of_one_plane():
+    whole, records, greens = plane(10), channel_at(50, 150, "P", 0.3), Teleseismic(PALU, MODEL)
+    halves = []
+    for middle, length_km in ((-5e3, 10), (10e3, 20)):
+        latitude, longitude, _ = whole.locate(middle, whole.down_edges[0])
+        place = {"latitude": float(latitude), "longitude": float(longitude), "top_km": 6}
+        halves.append(place | {"strike": 20, "dip": 50, "rake": 70, "length_km": length_km, "width_km": 20})
+    one, two = (
+        over_subfaults(greens, records, fault, MODEL, SPEED).spectra(
+            fault.sources([70], fault.rigidity(MODEL)), records.channels[0], DF, COUNT
+        )
+        for fault in (whole, segmented(PALU, halves, 10))
+    )
+    assert difference(two, one[[0, 3, 1, 2, 4, 5]]) < 0.01

@@ -58,16 +58,16 @@ def distance_azimuth(
 
 
 def to_local(
-    latitude: float, longitude: float, to_latitude: ArrayLike, to_longitude: ArrayLike
+    latitude: ArrayLike, longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
     """Offsets from a centre, in the azimuthal equidistant projection, which keeps distance and azimuth from it.
 
     Parameters
     ----------
-    latitude, longitude : float
+    latitude, longitude : array_like
         The centre, in degrees.
     to_latitude, to_longitude : array_like
-        The points, in degrees.
+        The points, in degrees. Arrays broadcast.
 
     Returns
     -------

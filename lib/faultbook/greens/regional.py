@@ -122,10 +122,10 @@ class Regional:
             In m/s, with axes point, tensor and time.
         """
         spread, here = Subfaults.of(sources), (receiver.latitude, receiver.longitude)
-        self.model.require_rock(spread.depths, "The shallowest source")
+        self.model.require_rock(spread.levels, "The shallowest source")
         places = list(dict.fromkeys((other.latitude, other.longitude) for other in self.receivers))
         places = places if here in places else [here]
-        depths = spread.depths[..., None] - self.model.water_depth
+        depths = spread.levels[spread.level, None] - self.model.water_depth
         points = np.array(np.broadcast_arrays(spread.latitudes, spread.longitudes, depths)).reshape(3, -1)
         layers = np.array([*vars(self.model).values()])[:, int(self.model.water_depth > 0) :]
         given = (np.asarray(each, float).tobytes() for each in (layers, points, places))

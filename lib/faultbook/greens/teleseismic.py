@@ -81,7 +81,7 @@ class Teleseismic:
         """
         phase, place = receiver.phase, (float(receiver.latitude), float(receiver.longitude))
         rays, spread = _rays(self, _Site(*place, phase), df, count), Subfaults.of(sources)
-        depths, row = spread.levels
+        depths, row = spread.levels, spread.level
         self.model.require_rock(depths[0], "The shallowest source")
         distances, azimuths = distance_azimuth(sources.latitude, sources.longitude, *place)
         weights, nearer = ray_elements(sources.tensors, azimuths, phase), 0.0

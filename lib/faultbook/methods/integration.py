@@ -1,18 +1,19 @@
 """Green's functions of whole subfaults, across which the rupture front takes time to pass."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from faultbook.earth import LayeredModel
-from faultbook.earth.geodesy import METRES_PER_DEGREE, distance_azimuth
+from faultbook.earth.geodesy import METRES_PER_DEGREE, distance_azimuth, to_local
 from faultbook.earth.traveltimes import REGIONAL, SURFACE_WAVES
 from faultbook.errors import InputError, require_positive
 from faultbook.greens import ByPhase, Greens, Receiver, Regional, Teleseismic, Trench
 from faultbook.greens.subfaults import Subfaults
 from faultbook.records import Records
 from faultbook.source import Fault, PointSources
+from faultbook.threads import in_threads
 
 _TOLERANCE = 0.03
 _MOST_POINTS = 16  # Along each side of a subfault.
@@ -61,13 +62,15 @@ def over_subfaults(
     Hartzell and Heaton (1983), BSSA 73, 1553. Ji, Wald and Helmberger (2002), BSSA 92, 1192.
     """
     require_positive(speed_km_s=speed_km_s, tolerance=tolerance)
-    parts = {}
-    for phase in np.unique(records.column("phase")).tolist():
+
+    def part(phase: str) -> Greens:
         own = _own(greens, phase)
         rows, columns = points_needed(records.of_phase(phase), fault, model, speed_km_s, tolerance)
         rows = 1 if isinstance(own, Trench) else rows  # Every other depth would need a new run of the solver.
-        parts[phase] = integrated(own, fault, model, speed_km_s, (rows, columns)) if rows * columns > 1 else own
-    return ByPhase(parts)
+        return integrated(own, fault, model, speed_km_s, (rows, columns)) if rows * columns > 1 else own
+
+    phases = np.unique(records.column("phase")).tolist()
+    return ByPhase(dict(zip(phases, in_threads(part, phases), strict=True)))
 
 
 def points_needed(
@@ -120,17 +123,25 @@ def integrated(greens: Greens, fault: Fault, model: LayeredModel, speed_km_s: fl
         model.require_rock(depth, "The top of the shallowest subfault")
     share = np.outer(deep, long) * np.maximum(model.rigidity(depth), 1.0)
     share /= share.sum(axis=(1, 2), keepdims=True)
-    return _Integrated(greens, (latitude, longitude, depth[..., 0], delay, share), [])
+    centres, (levels, level) = fault.centres, np.unique(depth[..., 0], return_inverse=True)
+    north, east = to_local(*(each.reshape(fault.size, -1) for each in (*centres[:2], latitude, longitude)))
+    places = latitude, longitude, np.stack([north, east], axis=1), levels, level.reshape(depth.shape[:2])
+    return _Integrated(greens, Subfaults(*centres, np.zeros((fault.size, 0, 3, 3)), *places, delay, share))
 
 
 @dataclass(frozen=True, eq=False)
 class _Integrated:
     greens: Greens
-    points: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-    _last: list[Subfaults]  # Every channel of a problem asks for the same sources, whose geometry is worked out once.
+    subfaults: Subfaults  # With no tensors yet.
 
     def spectra(self, sources: PointSources, receiver: Receiver, df: float, count: int) -> np.ndarray:
-        spread, own = self._spread(sources), _own(self.greens, receiver.phase)
+        spread, own = replace(self.subfaults, tensors=sources.tensors), _own(self.greens, receiver.phase)
+        given, wanted = (np.array([each.latitude, each.longitude, each.depth]) for each in (sources, spread))
+        if given.shape != wanted.shape or np.abs(given - wanted).max() > 1e-6:
+            raise InputError(
+                f"These Green's functions are integrated over a fault of {spread.depth.size} subfaults, and the "
+                "sources are not their centres."
+            )
         if isinstance(own, Teleseismic | Regional):
             return own.spectra(spread, receiver, df, count)
         total = np.zeros((*sources.tensors.shape[:2], count), complex)
@@ -139,19 +150,6 @@ class _Integrated:
             late = np.exp(-2j * np.pi * df * np.arange(count) * spread.delay[:, row, :, None])
             total += np.einsum("npmf,npf->nmf", each, spread.share[:, row, :, None] * late)
         return total
-
-    def _spread(self, sources: PointSources) -> Subfaults:
-        for spread in self._last:
-            if spread.tensors is sources.tensors and spread.latitude is sources.latitude:
-                return spread
-        if len(sources.depth) != len(self.points[0]):
-            raise InputError(
-                f"These Green's functions are of a fault of {len(self.points[0])} subfaults, and cannot serve "
-                f"{len(sources.depth)} sources."
-            )
-        spread = Subfaults(sources.latitude, sources.longitude, sources.depth, sources.tensors, *self.points)
-        self._last[:] = [spread]
-        return spread
 
 
 def _own(greens: Greens, phase: str) -> Greens:
