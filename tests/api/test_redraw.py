@@ -1,6 +1,7 @@
 """A run keeps what its figures show, and draws them again with no records."""
 
 import re
+import shlex
 import shutil
 from collections import Counter
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from faultbook.compendium.cli import main
 from faultbook.plots import maps
 from faultbook.records import read_records
 from faultbook.source import Origin
+from legible import faults
 from released import archived, unpack
 from slips import rough_rupture
 
@@ -155,3 +157,17 @@ def test_values_come_back_with_their_types(tmp_path):
 def test_no_two_storable_classes_share_a_name():
     names = Counter(kind.__name__ for kind in hdf5.storable_classes())
     assert len(names) > 40 and max(names.values()) == 1
+
+
+def test_the_manuals_examples_work(stored, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(stored, "runs/palu")
+    manual, names = (Path(__file__).parents[2] / "docs/figures.md").read_text().replace("figure3-slip", "slip"), {}
+    for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", manual):
+        if language == "python":
+            exec(block, names)
+        else:
+            assert not any(main(shlex.split(line)[1:]) for line in block.splitlines())
+    assert {path.suffix for path in Path("redrawn").iterdir()} == {".pdf", ".eps", ".svg", ".csv", ".nc"}
+    assert float(pypdf.PdfReader("mine.pdf").pages[0].mediabox.width) * 25.4 / 72 == pytest.approx(175)
+    assert not faults(names["mine"])

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from faultbook.plots.drawing import drawing
 from faultbook.plots.sheet import Panels, Sheet
-from faultbook.plots.style import BLUE, RED, narrow
+from faultbook.plots.style import BLUE, RED, narrow, room
 
 _LABELS = {  # In full, and for a narrow page.
     "mw": ("Magnitude", "$M_w$"),
@@ -46,7 +46,7 @@ def plot_posterior(samples: pd.DataFrame, *, ax: Panels = None) -> Figure:
     for number, (row, column) in enumerate(pairs):
         axes, across, up = sheet.axes(number), names[column], names[row]
         edges = _scale(axes.xaxis, samples[across], row == len(names) - 1 or not sheet.is_page)
-        axes.tick_params("x", labelrotation=90 * narrow())
+        axes.tick_params("x", labelrotation=90 * (room() < 6.2))
         if row == column:
             counts = np.array([np.histogram(own[across], edges)[0] for own in planes])
             for name, colour, heights in (("_Both planes", RED, counts.sum(axis=0)), ("_Plane given", BLUE, counts[0])):
@@ -66,7 +66,7 @@ def plot_posterior(samples: pd.DataFrame, *, ax: Panels = None) -> Figure:
         page: Any = sheet.figure
         (width, height), line = page.get_size_inches(), page.axes[0].xaxis.label.get_size() / 72
         page.set_layout_engine("none")
-        margins = {"left": 6.4 * line / width, "bottom": (5.5 + 2.7 * narrow()) * line / height}
+        margins = {"left": 6.4 * line / width, "bottom": (5.5 + 1.5 * (room() < 6.2) + 1.2 * narrow()) * line / height}
         page.axes[0].get_gridspec().update(right=0.985, top=0.985, wspace=0.1, hspace=0.1, **margins)
         for axes in page.axes:
             axes.set_position(axes.get_subplotspec().get_position(sheet.figure))

@@ -78,7 +78,7 @@ _SETTINGS: dict[Any, Any] = {
     "ps.fonttype": 42,
 }
 _TYPE = ("font.", "mathtext.", "pdf.", "ps.", "svg.", "hatch.", "xtick.", "ytick.")  # Read as a figure is drawn.
-_NARROW_INCHES = 5.6
+_NARROW_INCHES = 4.8
 _WIDTHS_MM, _FONT_SIZES = (40, 1200), (3, 48)
 # Free fonts with the same letter widths, for a machine that lacks the one that a journal names.
 _ALIKE = {
