@@ -143,6 +143,8 @@ def test_unresolved_slip_is_hatched_and_the_rate_has_its_band():
         1.9 * series(figure, "Moment rate")["y"].max()
     )
     assert series(slip(slip_samples=1.01 * slips[[0, 0]]), "Unresolved").empty
+    with pytest.raises(InputError, match="slip_samples needs"):
+        slip(slip_samples=slips.T)
 
 
 @pytest.fixture(scope="module")

@@ -49,7 +49,9 @@ def _points(axes: Any) -> np.ndarray:
     if not isinstance(axes.figure.figure, Page):
         return 72 * axes.bbox.size / axes.figure.dpi
     cell = 72 * axes.figure.bbox.size / axes.figure.dpi * _share(axes.get_subplotspec())
-    beside = 2.5 * (axes.axison and len(axes.get_yticks()) > 0) + 2 * bool(axes.get_ylabel() and axes.yaxis.label.get_visible())
+    beside = 2.5 * (axes.axison and len(axes.get_yticks()) > 0) + 2 * bool(
+        axes.get_ylabel() and axes.yaxis.label.get_visible()
+    )
     labels = 1 + beside + 2 * any(hasattr(each, "_colorbar") for each in axes.child_axes), 6
     return np.maximum(cell - mpl.rcParams["font.size"] * np.array(labels), 0.3 * cell)
 

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
+from faultbook.errors import InputError
 from faultbook.plots.fitting import legend_above
 from faultbook.plots.style import BLUE, COLOURS, DECORATION, STAR, narrow, room, shades
 from faultbook.source import Fault, Rupture
@@ -91,11 +92,18 @@ def name_segments(axes: Any, fault: Fault) -> None:
         axes.text(face.x[[0, -1]].mean(), 0.03, text, bbox={"fc": "white", "lw": 0, "pad": 1}, zorder=8, **words)
 
 
+def _is_ensemble(samples: np.ndarray | None, columns: int, name: str) -> bool:
+    """Whether there are enough members to have a spread."""
+    if samples is not None and len(samples) and np.shape(samples)[1:] != (columns,):
+        raise InputError(f"{name} needs {columns} values for each member, and has the shape {np.shape(samples)}.")
+    return samples is not None and len(samples) > 1
+
+
 def unresolved(rupture: Rupture, samples: np.ndarray | None) -> np.ndarray:
     """Subfaults whose standard deviation in an ensemble is over half their slip, and over a twentieth of the peak."""
-    if samples is None or len(samples) < 2:
+    if not _is_ensemble(samples, rupture.fault.size, "slip_samples"):
         return np.zeros(rupture.fault.size, bool)
-    return np.std(samples, axis=0, ddof=1) > np.maximum(rupture.slip / 2, rupture.slip.max() / 20)
+    return np.std(np.asarray(samples), axis=0, ddof=1) > np.maximum(rupture.slip / 2, rupture.slip.max() / 20)
 
 
 def hatch(axes: Any, x: np.ndarray, y: np.ndarray, which: np.ndarray, zorder: float = 2) -> None:
@@ -193,7 +201,7 @@ def draw_rates(
 ) -> None:
     """A moment rate beside others, in a band from the 5th to the 95th percentile of an ensemble's `samples`."""
     power, times = 10.0 ** np.floor(np.log10(rupture.moment_rate.max())), rupture.times
-    if banded := samples is not None and len(samples) > 1:
+    if banded := _is_ensemble(samples, times.size, "rate_samples"):
         low, high = np.percentile(np.asarray(samples), [5, 95], axis=0) / power
         axes.fill_between(times, low, high, color="0.78", lw=0, label="Ensemble, 5 to 95 %")
     else:

@@ -267,7 +267,7 @@ def page(height: float, made_for: float = PAGE_WIDTH) -> Figure:
         inches / made_for
     ) ** 0.7 * size**0.3  # Of a panel's height, some is text and the rest follows its width.
     figure = Page(figsize=(inches, height))
-    figure.set_layout_engine("constrained", rect=(0, 0.16 * size / height, 1, 1 - 0.2 * size / height))
+    figure.set_layout_engine("constrained", rect=(0, 0.18 * size / height, 1, 1 - 0.21 * size / height))
     return figure
 
 
