@@ -63,8 +63,8 @@ def _as_rst(_app: Any, kind: str, _name: str, _thing: Any, _options: Any, lines:
 
 def _dashes(_app: Any, tree: nodes.document, _page: str) -> None:
     """Sphinx parts a parameter from its meaning by two hyphens, and leaves them to smartquotes, which spoil flags."""
-    for text in [text for text in tree.findall(nodes.Text) if text == " -- "]:
-        text.parent.replace(text, nodes.Text(" – "))
+    for text in [text for text in tree.findall(nodes.Text) if " -- " in text and text.parent.tagname == "paragraph"]:
+        text.parent.replace(text, nodes.Text(text.replace(" -- ", " – ")))
 
 
 def setup(app: Any) -> None:

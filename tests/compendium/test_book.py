@@ -70,7 +70,8 @@ def test_a_book_takes_in_new_pages_and_works_offline_on_a_phone(book, page, tmp_
     assert open_page("notebooks/05-toy-1998.html").locator(".cell_output img").is_visible()
     assert "not in the last run" in open_page("notebooks/methods/unrun.html").inner_text()
     assert "Synthetic. Slip <b>*here*</b>." in open_page("gallery/toy/index.html").inner_text()
-    assert "Read plate boundaries" in open_page("api/faultbook.earth.html").inner_text()
+    api = open_page("api/faultbook.earth.html").inner_text()
+    assert "Read plate boundaries" in api and " -- " not in api
     assert open_page("search.html?q=seismogenic").locator("ul.search a").inner_text() == "New page"
 
 

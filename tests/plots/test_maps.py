@@ -115,9 +115,10 @@ def test_the_scale_bar_is_true_far_from_the_equator():
     assert bar.units == "km" and bar.value == pytest.approx(111.2 * degrees, rel=0.01)
 
 
-def test_a_damaged_layer_is_named_and_the_map_is_drawn_without_it():
-    save_lines("faults.geojson", {"": [[119, -2], [120]]})
-    with pytest.warns(InputWarning, match="faults.geojson is not a GeoJSON"):
+@pytest.mark.parametrize(("point", "fault"), [([120], "is not a GeoJSON"), ([5e5, 9e6], "has points that are not")])
+def test_a_damaged_layer_is_named_and_the_map_is_drawn_without_it(point, fault):
+    save_lines("faults.geojson", {"": [[119, -2], point]})
+    with pytest.warns(InputWarning, match=f"faults.geojson {fault}"):
         assert "faults" not in layers_of(chart(0, 120).figure)
 
 

@@ -76,9 +76,12 @@ def read_boundaries(path: Path) -> list[np.ndarray]:
     try:
         whole = json.loads(text)
         features = whole.get("features", [whole if "geometry" in whole else {"geometry": whole}])
-        return [line for feature in features if feature["geometry"] for line in _lines(feature)]
+        lines = [line for feature in features if feature["geometry"] for line in _lines(feature)]
     except (AttributeError, TypeError, ValueError, KeyError, IndexError):
         raise InputError(f"{path} is not a GeoJSON collection of lines.") from None
+    if lines and not (np.abs(np.concatenate(lines)[:, :2]) <= (360, 90)).all():
+        raise InputError(f"{path} has points that are not a longitude and a latitude in degrees.")
+    return lines
 
 
 def _lines(feature: dict[str, Any]) -> list[np.ndarray]:
