@@ -40,4 +40,5 @@ def assert_as_released(case, results, copy=False):
     assert_values_as_released(case, results["values"], copy)
     assert not set(before["intervals"]) - set(results["intervals"])
     assert not set(before["figures"]) - {figure["name"] for figure in results["figures"]}
+    assert not [figure for figure in results["figures"] if "lacks" in figure]  # Each can be redrawn.
     assert not set(before["files"]) - set(results["files"])

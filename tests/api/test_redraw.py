@@ -126,12 +126,14 @@ def test_a_summary_can_redraw_the_figures_of_its_parts(stored, tmp_path):
     assert fb.load(tmp_path / "all").drawn("1999-slip")["ruptures"]["Inverted"].moment == RUPTURE.moment
 
 
+@pytest.mark.filterwarnings("ignore:noted")
 def test_a_file_can_name_only_faultbooks_plot_functions_and_classes(stored, tmp_path):
     path = shutil.copytree(stored, tmp_path / "run") / "figures.h5"
     with h5py.File(path, "r+") as file:
         file["figures/slip"].attrs["function"] = "print"
         file["figures/map/arguments/rupture"].attrs["@type"] = "Study"
-    for name, message in (("slip", "no plot function print"), ("map", "damaged.*no Study")):
+        file["figures/noted"].attrs["function"] = "plot_fit"
+    for name, message in (("slip", "no plot function print"), ("map", "damaged.*no Study"), ("noted", "does not suit")):
         with pytest.raises(fb.InputError, match=message):
             fb.redraw(path.parent, name, out=tmp_path)
     path.write_bytes(path.read_bytes()[:3000])

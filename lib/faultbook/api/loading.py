@@ -1,5 +1,6 @@
 """Stored runs, as results again."""
 
+import inspect
 import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -123,8 +124,12 @@ class StoredRun(Result):
     def _draw(self, name: str, ax: Panels, restyled: bool) -> Figure:
         if name in self.redrawable:
             function, arguments, ground = read_call(self.folder, name)
+            try:
+                inspect.signature(draw := plot_function(function)).bind(**arguments)
+            except TypeError as error:
+                raise InputError(f"{name} does not suit this faultbook's {function}: {error}. Upgrade it.") from None
             with on_ground(ground), drawing_in(ax):
-                return plot_function(function)(**arguments)
+                return draw(**arguments)
         if restyled or ax is not None:
             raise InputError(f"{name}: {self.lacks[name]}")
         picture = imread(_picture(self.folder, name))

@@ -1,5 +1,6 @@
 """`redraw`: the figures of a stored run, at a journal's size and in its format."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -56,20 +57,26 @@ def redraw(
     if (suffix := str(format).lower().lstrip(".")) not in FORMATS:
         raise unknown("format", format, FORMATS)
     require_dpi(dpi)
+    paths = []
     with figure_style(width, font, font_size, cmap):
-        return [
-            save_figure(source.plot(name), Path(out).expanduser() / f"{name}.{suffix}", dpi=dpi)[0]
-            for name, source in _sources(run, figures).items()
-        ]
+        for name, source in _chosen(sources_of(run), figures).items():
+            path = Path(out).expanduser() / re.sub(r"[/\\:]", "-", f"{name}.{suffix}")
+            paths += save_figure(source.plot(name), path, dpi=dpi)
+    return paths
 
 
-def _sources(run: str | Path | Result, names: tuple[str, ...]) -> dict[str, Result]:
+def sources_of(run: str | Path | Result) -> dict[str, Result]:
     """The result that draws each figure. A method's notebook may have added figures to those of its result."""
     result = run if isinstance(run, Result) else load(run)
     sources = dict.fromkeys(result.figures, result)
     if not isinstance(run, Result) and not isinstance(result, StoredRun) and stored_calls(run_folder(run)):
         added = StoredRun.of(run_folder(run))
         sources |= {name: added for name in added.figures if name in added.redrawable or name not in sources}
+    return sources
+
+
+def _chosen(sources: dict[str, Result], names: tuple[str, ...]) -> dict[str, Result]:
+    """The figures that can be redrawn. One that cannot is an error if it was named, or else a warning."""
     if not sources:
         raise InputError("This run has no figures.")
     for name in names:

@@ -308,16 +308,16 @@ def _figures(arguments: argparse.Namespace) -> int:
 
 
 def _redraw(arguments: argparse.Namespace) -> int:
-    import faultbook
+    from faultbook.api.redrawing import redraw, sources_of
 
     if arguments.list:
-        for name, caption in faultbook.load(arguments.run).figures.items():
-            print(f"{name:28} {textwrap.shorten(caption, 90, placeholder=' ...')}")
+        for name, source in sources_of(arguments.run).items():
+            print(f"{name:28} {textwrap.shorten(source.figures[name], 90, placeholder=' ...')}")
         return 0
     options = {name: vars(arguments)[name] for name in ("width", "font", "font_size", "cmap", "format", "dpi", "out")}
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"faultbook: {message}", file=sys.stderr)
-        print(*faultbook.redraw(arguments.run, *arguments.figures, **options), sep="\n")
+        print(*redraw(arguments.run, *arguments.figures, **options), sep="\n")
     return 0
 
 

@@ -30,26 +30,24 @@ A plot function looks like this::
   a legend) and by the labels of the axes. Give ``gid=DECORATION`` to what is not data, such as coasts and scale bars.
 """
 
-import difflib
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from string import ascii_lowercase
 from typing import Any
 
 import matplotlib as mpl
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from faultbook.errors import InputError, unknown
+from faultbook.errors import unknown
+from faultbook.plots.choices import colour_map, font_family, millimetres, points
 
 PAGE_WIDTH, COLUMN_WIDTH, FONT_SIZE = 7.1, 3.5, 7.5  # Inches, inches and points: what the layouts are made for.
-JOURNALS_MM = {"agu": (95, 190), "gji": (84, 175), "ssa": (89, 184), "nature": (89, 183)}  # One column, and two.
 DECORATION = "decoration"
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
@@ -79,12 +77,6 @@ _SETTINGS: dict[Any, Any] = {
 }
 _TYPE = ("font.", "mathtext.", "pdf.", "ps.", "svg.", "hatch.", "xtick.", "ytick.")  # Read as a figure is drawn.
 _NARROW_INCHES = 4.8
-_WIDTHS_MM, _FONT_SIZES = (40, 1200), (3, 48)
-# Free fonts with the same letter widths, for a machine that lacks the one that a journal names.
-_ALIKE = {
-    **dict.fromkeys(("arial", "helvetica"), ("Liberation Sans", "Arimo", "Nimbus Sans")),
-    **dict.fromkeys(("times", "times new roman"), ("Liberation Serif", "Tinos", "Nimbus Roman")),
-}
 
 
 @dataclass(frozen=True)
@@ -135,9 +127,9 @@ def figure_style(
         chosen = replace(chosen, inches=millimetres(width) / 25.4)
         asked["figure.figsize"] = chosen.inches, 0.75 * chosen.inches
     if cmap is not None:
-        chosen = replace(chosen, cmap=_colour_map(cmap))
+        chosen = replace(chosen, cmap=colour_map(cmap))
     if font_size is not None:
-        asked["font.size"] = _within("font size", font_size, _FONT_SIZES, "points")
+        asked["font.size"] = points(font_size)
         asked |= {key: "medium" for key in mpl.rcParams if key.endswith(("labelsize", "axes.titlesize", "d.fontsize"))}
     if font is not None:
         asked["font.family"] = [font_family(font), "DejaVu Sans"]  # The second has any symbol that the first lacks.
@@ -162,59 +154,10 @@ def _choosing(choices: _Choices) -> Iterator[None]:
         _CHOSEN.reset(token)
 
 
-def millimetres(width: float | str) -> float:
-    """A width given as a number, as "89mm", or as a journal and how many of its columns."""
-    text = str(width).strip().lower()
-    try:
-        number = float(text.removesuffix("mm"))
-    except ValueError:
-        endings = {"": 0, "-1": 0, "-single": 0, "-2": 1, "-double": 1}
-        known = {name + end: pair[index] for name, pair in JOURNALS_MM.items() for end, index in endings.items()}
-        if text not in known:
-            columns = [name + end for name in JOURNALS_MM for end in ("", "-2")]
-            raise unknown("width", width, [*columns, "or a number of millimetres"]) from None
-        return known[text]
-    return _within("width", number, _WIDTHS_MM, "mm")
-
-
-def _within(name: str, value: Any, limits: tuple[float, float], unit: str) -> float:
-    if isinstance(value, bool | str) or not limits[0] <= value <= limits[1]:
-        raise InputError(f"The {name} must be a number from {limits[0]} to {limits[1]} {unit}, not {value!r}.")
-    return float(value)
-
-
-def font_family(name: str) -> str:
-    """The installed family of that name, or else one that is made to stand in for it."""
-    if (asked := str(name).strip().lower()) in ("serif", "sans-serif", "monospace"):
-        return font_manager.FontProperties(family=[asked]).get_name()
-    manager = font_manager.fontManager
-    if asked not in {font.name.lower() for font in manager.ttflist}:  # Matplotlib's list may predate the font.
-        for file in sorted({*font_manager.findSystemFonts()} - {font.fname for font in manager.ttflist}):
-            with suppress(OSError, RuntimeError, ValueError):
-                manager.addfont(file)
-    installed = {font.name.lower(): font.name for font in manager.ttflist}
-    for candidate in (asked, *_ALIKE.get(asked, ())):
-        if candidate.lower() in installed:
-            return installed[candidate.lower()]
-    nearest = difflib.get_close_matches(asked, installed, 3, 0)
-    raise InputError(f"The font '{name}' is not installed. The nearest are {', '.join(installed[n] for n in nearest)}.")
-
-
-def _colour_map(name: str | Colormap) -> Colormap:
-    if isinstance(name, Colormap):
-        return name
-    if name not in mpl.colormaps:
-        import cmcrameri  # noqa: F401  (It registers its maps, and is slow to load.)
-    for candidate in (name, f"cmc.{name}"):
-        if candidate in mpl.colormaps:
-            return mpl.colormaps[candidate]
-    raise InputError(f"Unknown colour map '{name}'. Take one of Matplotlib's, or of Crameri's such as batlow or vik.")
-
-
 def shades(default: str, *, diverging: bool = False) -> Colormap:
     """The colour map of a figure's main quantity. The user's ``image.cmap`` stands in only for a sequential one."""
     own = not diverging and mpl.rcParams["image.cmap"] != mpl.rcParamsDefault["image.cmap"]
-    return _CHOSEN.get().cmap or _colour_map(mpl.rcParams["image.cmap"] if own else default)
+    return _CHOSEN.get().cmap or colour_map(mpl.rcParams["image.cmap"] if own else default)
 
 
 def room() -> float:
