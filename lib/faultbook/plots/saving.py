@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.legend import Legend
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from faultbook.errors import InputError
@@ -21,6 +22,7 @@ from faultbook.plots.style import label_evidence, own_style
 
 FORMATS = ("pdf", "eps", "svg", "png", "tiff", "tif", "csv", "nc")
 _DPI, _MOST_PIXELS = 300, 3e8
+_STEPS = 999_983  # Across a page. It is prime, so that no round position lies half-way between two.
 _OPTIONS: dict[str, dict[str, Any]] = {  # With no dates, so that the same figure is the same file.
     "pdf": {"metadata": {"CreationDate": None}},
     "svg": {"metadata": {"Date": None}},
@@ -114,10 +116,19 @@ def _laid_out(figure: Figure, dpi: float) -> Iterator[None]:
                 figure.set_dpi(dpi)
                 engine.execute(figure)
                 figure.set_layout_engine(None)
+                _round_positions(figure)
             yield
         finally:
             figure.set_dpi(before)
             figure.set_layout_engine(engine or "none")
+
+
+def _round_positions(figure: Figure) -> None:
+    """The layout's solver varies in its last digit, which would make the same figure a different file."""
+    for axes in figure.axes:
+        laid_out, corners = axes.get_in_layout(), axes.get_position(original=True).get_points()
+        axes.set_position(Bbox((corners * _STEPS).round() / _STEPS))
+        axes.set_in_layout(laid_out)
 
 
 @contextmanager
