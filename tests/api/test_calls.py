@@ -87,7 +87,7 @@ def test_a_call_gives_the_releases_values_and_its_result_repeats_stores_and_show
             assert (tmp_path / "twice" / name).read_bytes() == (tmp_path / "run" / name).read_bytes(), name
     for field in dataclasses.fields(result)[1:]:
         part = getattr(result, field.name)
-        assert isinstance(part, pd.DataFrame | list | tuple) or len(repr(part)) < 600, field.name
+        assert isinstance(part, pd.DataFrame | np.ndarray | list | tuple) or len(repr(part)) < 600, field.name
 
 
 def test_the_settings_of_a_plane_that_the_records_sized_repeat_the_annealing():
