@@ -9,6 +9,10 @@ records:
   Palu: palu2018-teleseismic
   Gorkha: nearfield-gorkha-2015
   Parkfield: nearfield-parkfield-2004
+  Illapel-static: nearfield-illapel-2015
+  Gorkha-static: nearfield-gorkha-2015
+  Parkfield-static: nearfield-parkfield-2004
+  Parkfield-joint: nearfield-parkfield-2004
   Samos: regional-samos-2020
   Byron: regional-byron-2019
   Mt-Carmel: regional-mtcarmel-2008
@@ -64,6 +68,19 @@ published:
       mw: >-
         The records were filtered to periods under 6 s, which is less than the source lasts. Slow, smooth slip then
         costs no misfit, and the smoothing favours it. The result warns of this.
+  Illapel-static:
+    by: Global CMT; the USGS program's test solutions
+    mw: 8.27
+    centroid: [-31.13, -72.09]
+  Gorkha-static:
+    by: Global CMT; SCARDEC; MudPy's example
+    mw: [7.82, 7.93]
+    centroid: [27.91, 85.33]
+  Parkfield-static: &parkfield
+    by: Custodio et al. (2005); Dreger et al. (2005); Ji (2004)
+    mw: [5.87, 6.02]
+    azimuth_deg: 320.5
+  Parkfield-joint: *parkfield
   Samos:
     by: Saint Louis University; Okuwaki (2020)
     mw: [6.85, 7.13]

@@ -17,7 +17,8 @@ from scipy import signal
 
 import faultbook as fb
 from faultbook.earth import travel_times, wrap
-from faultbook.source import MomentTensor, Origin
+from faultbook.records.near_field import lasting_offsets, prepared
+from faultbook.source import MomentTensor, Origin, typical_duration
 
 # Latitude and longitude of the stations whose files do not give them.
 _PLACES = {"RPN": (-27.1267, -109.3344), "PFO": (33.6107, -116.4555), "SUR": (-32.3797, 20.8117)}
@@ -54,6 +55,15 @@ def _body_wave(origin: Origin, name: str, phase: str, where: Any, before_s: floa
 
 def illapel(folder: Path) -> dict[str, Any]:
     return {"records": folder / "raw", "event": folder / "Illapel_CMTSOLUTION"}
+
+
+def illapel_static(folder: Path) -> dict[str, Any]:
+    """The layers are those that came with the data, as thickness, Qp and Qs after Vp, Vs and density."""
+    columns = ["vp_km_s", "vs_km_s", "density_g_cm3", "thickness_km", "qp", "qs"]
+    model = pd.DataFrame(np.loadtxt(folder / "reference/vel_model.txt", skiprows=1), columns=columns)
+    event = {"origin": _origin("2015-09-16T22:54:32.9", -31.57, -71.67, 22.4), "magnitude": 8.27}
+    static = {"gnss": folder / "static/gnss_data", "insar": sorted(folder.glob("static/insar_*.txt"))}
+    return event | static | {"mechanism": [6.6, 19.3, 109.3], "model": model}
 
 
 def peru(folder: Path) -> dict[str, Any]:
@@ -93,6 +103,14 @@ def gorkha(folder: Path) -> dict[str, Any]:
     return files | {"event": folder / "reference/scardec/CMTSOLUTION"}
 
 
+def gorkha_static(folder: Path) -> dict[str, Any]:
+    """The offsets in which the high-rate records end."""
+    given = gorkha(folder)
+    event = fb.Event.of(given["event"])
+    raw, lasts = fb.read_records(given["records"], event, units="m"), typical_duration(event.magnitude or 0)
+    return {"gnss": lasting_offsets(prepared(raw, lasts), lasts), "event": event, "model": given["model"]}
+
+
 def parkfield(folder: Path) -> dict[str, Any]:
     """The records were filtered, so that filter is given as their response, and its band as the one to use."""
     origin = _origin("2004-09-28T17:15:24", 35.8154, -120.36671, 7.5)
@@ -116,6 +134,25 @@ def parkfield(folder: Path) -> dict[str, Any]:
     model = pd.DataFrame(rows, columns=["thickness_km", "vp_km_s", "vs_km_s", "density_g_cm3", "qp", "qs"])
     event = {"origin": origin, "magnitude": 6.0, "mechanism": [320.5, 87.2, 180]}
     return event | {"records": obspy.Stream(traces), "phases": ["regional"], "regional_band_hz": band, "model": model}
+
+
+def parkfield_static(folder: Path) -> dict[str, Any]:
+    """Each site has a count and then rows of time, north, east and up. The first is the earthquake's own offset."""
+    given, rows = parkfield(folder), [line.split() for line in (folder / "rvgpsnez.dat").read_text().splitlines()]
+    sites = pd.read_csv(folder / "gpsinfo.dat", sep=r"\s+", header=None)
+    table = pd.DataFrame({"station": sites[7]})
+    table["latitude"], table["longitude"] = given["origin"].from_local(
+        *1e3 * np.loadtxt(folder / "stations-GPS.dat").T[:2]
+    )
+    table[["north_m", "east_m", "up_m"]] = np.array(
+        [rows[i + 1][1:] for i, row in enumerate(rows) if len(row) == 1], float
+    )
+    table[["north_error_m", "east_error_m", "up_error_m"]] = sites[[3, 4, 5]].to_numpy()
+    return {name: given[name] for name in ("origin", "magnitude", "mechanism", "model")} | {"gnss": table}
+
+
+def parkfield_joint(folder: Path) -> dict[str, Any]:
+    return parkfield(folder) | parkfield_static(folder)
 
 
 def _shapes(folder: Path, origin: Origin, before_s: float) -> obspy.Stream:
@@ -190,6 +227,10 @@ CASES: dict[str, tuple[Callable[..., fb.Result], Callable[[Path], dict[str, Any]
     "Palu": (fb.invert_slip, palu),
     "Gorkha": (fb.invert_slip, gorkha),
     "Parkfield": (fb.invert_slip, parkfield),
+    "Illapel-static": (fb.invert_slip, illapel_static),
+    "Gorkha-static": (fb.invert_slip, gorkha_static),
+    "Parkfield-static": (fb.invert_slip, parkfield_static),
+    "Parkfield-joint": (fb.invert_slip, parkfield_joint),
     "Samos": (fb.invert_moment_tensor, samos),
     "Byron": (fb.invert_moment_tensor, byron),
     "Mt-Carmel": (fb.invert_moment_tensor, mt_carmel),

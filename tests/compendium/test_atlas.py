@@ -29,10 +29,11 @@ def test_what_is_fetched_is_enough_for_every_reader_and_gives_the_published_answ
 
 def test_nothing_is_set_for_an_earthquake_but_its_event_and_what_its_files_need(real):
     allowed = {"records", "event", "origin", "magnitude", "mechanism", "inventory", "units", "model", "phases"}
+    allowed |= {"gnss", "insar"}
     assert list(SUPPORT.CASES) == list(ATLAS.facts["records"]) == list(ATLAS.facts["published"])
     for name, (_, reader) in SUPPORT.CASES.items():
         extra = set(reader(real(ATLAS.facts["records"][name]))) - allowed
-        assert extra == ({"regional_band_hz"} if name == "Parkfield" else set())
+        assert extra == ({"regional_band_hz"} if name in ("Parkfield", "Parkfield-joint") else set())
 
 
 def test_peru_is_read_as_its_table_has_it(real):

@@ -116,8 +116,8 @@ def calibrated_intervals(
     Parameters
     ----------
     method : str
-        The one nearest to the recipe: "finite-fault", "annealing", "onset", "patch", "backprojection",
-        "moment-tensor", "directivity", "envelope" or "relocation".
+        The one nearest to the recipe: "finite-fault", "annealing", "onset", "patch", "static", "static-segments",
+        "backprojection", "moment-tensor", "directivity", "envelope" or "relocation".
     values : mapping
         The results by name.
     *ensembles : DataFrame

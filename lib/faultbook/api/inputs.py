@@ -138,25 +138,35 @@ class Call:
         except KeyError:
             raise AttributeError(name) from None
 
+    def earthquake(self, origin: Origin | None = None) -> Event:
+        """The earthquake as it was given, or with this `origin` if it has none. Its facts go to the settings."""
+        names = ("origin", "magnitude", "mechanism", "plane")
+        facts = {name: self._given[name] for name in names if name in self._given}
+        event = _event(self.records, self.event, **facts | ({"origin": origin} if origin else {}))
+        place = {"time": str(event.origin.time)} | {k: v for k, v in vars(event.origin).items() if k != "time"}
+        found = {"origin": place, "magnitude": event.magnitude, "mechanism": event.mechanism and [*event.mechanism]}
+        self.settings |= {name: value for name, value in found.items() if name in self.settings}
+        self.notes["Event"] = repr(replace(event, notes=(), planes=event.planes * ("plane" in facts)))
+        self.warnings += event.notes
+        self.used(*event.files)
+        return event
+
     def read(self, *needed: str) -> tuple[Event, Records]:
         """The earthquake, which must have the `needed` facts, and its raw records."""
-        facts = {
-            name: self._given[name] for name in ("origin", "magnitude", "mechanism", "plane") if name in self._given
-        }
-        event = _event(self.records, self.event, **facts)
+        event = self.earthquake()
         if missing := [name for name in needed if getattr(event, name) is None]:
             raise InputError(f"The earthquake has no {' or '.join(missing)}. Give it in `event`, or as `{missing[0]}`.")
         raw = read_records(self.records, event, inventory=self.inventory, units=self.units, exclude=self.exclude)
-        origin = {"time": str(event.origin.time)} | {k: v for k, v in vars(event.origin).items() if k != "time"}
-        found = {"origin": origin, "magnitude": event.magnitude, "mechanism": event.mechanism and [*event.mechanism]}
-        self.settings |= {name: value for name, value in found.items() if name in self.settings}
         patterns = dict.fromkeys([*(self.exclude or ()), *(pattern for _, pattern in raw.excluded)])
         self.settings |= {"units": raw.units, "exclude": list(patterns) or None}
-        self.notes["Event"] = repr(replace(event, notes=(), planes=event.planes * ("plane" in facts)))
-        self.warnings += [*event.notes, *raw.notes]
+        self.warnings += raw.notes
         self.evidence = "synthetic" if raw.evidence == "synthetic" else self.evidence
-        self.used(*event.files, *raw.files)
+        self.used(*raw.files)
         return event, raw
+
+    def alarm(self, *texts: str) -> None:
+        """Warn, ahead of the lesser warnings, that the input looks wrong."""
+        self._alarms += texts
 
     def used(self, *given: Any) -> None:
         """Note as inputs those that name a file."""

@@ -14,17 +14,21 @@ from faultbook.api.result import Result
 from faultbook.api.slip_ensemble import ensemble
 from faultbook.api.slip_patch import LARGEST, invert_patch
 from faultbook.api.slip_recipe import Recipe, check
+from faultbook.api.slip_static import invert_static
 from faultbook.earth import CrossSection, LayeredModel
 from faultbook.earth.layers import ModelSpec
+from faultbook.plots.offsets import plot_interferograms, plot_resolution, plot_vectors
 from faultbook.records import Records
+from faultbook.records.io.offsets import TableSpec
 from faultbook.records.io.waveforms import InventorySpec, RecordsSpec
 from faultbook.source import Rupture, write_fsp, write_srf
 from faultbook.source.event import Event, EventSpec
+from faultbook.source.formats.segments import SegmentsSpec
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SlipResult(Result):
-    """The `Result` of `invert_slip`. Its figures are "slip", "snapshots", "fits", "smoothing" and others.
+    """The `Result` of `invert_slip`. Its figures are "slip", "map", "fits", "gnss", "insar" and others.
 
     Attributes
     ----------
@@ -52,6 +56,10 @@ class SlipResult(Result):
         Slip in metres of each member of the ensemble on each subfault of `rupture`. A patch has none.
     rate_samples : ndarray or None
         Likewise, moment rate in N m/s at `rupture.times`.
+    offsets : tuple of OffsetFit
+        Each set of static data, and what the slip predicts.
+    resolution : ndarray or None
+        For each subfault, the share of the prior's variance that static data remove: 0 for none, and 1 for all.
     """
 
     event: Event
@@ -66,20 +74,28 @@ class SlipResult(Result):
     pulse: dict[str, Any]
     slip_samples: np.ndarray | None = None
     rate_samples: np.ndarray | None = None
+    offsets: tuple[methods.OffsetFit, ...] = ()
+    resolution: np.ndarray | None = None
 
     _NAME = "finite-fault"
     _HEADLINES = (
         *("mw", "moment_nm", "peak_slip_m", "duration_s", "centroid_time_s", "centroid_latitude"),
         *("centroid_longitude", "centroid_depth_km", "rupture_speed_km_s", "length_km", "width_km"),
-        *("stress_drop_mpa", "plane_probability", "variance_reduction", "channels_used"),
+        *("stress_drop_mpa", "plane_probability", "variance_reduction", "records_variance_reduction"),
+        *("gnss_variance_reduction", "insar_variance_reduction", "channels_used"),
     )
     _CAPTIONS = {
-        "slip": "Slip, with the hanging wall's motion (arrows), the front (blue) and the hypocentre (star).",
+        "slip": "Slip, with the hanging wall's motion (arrows), any front (blue) and the hypocentre (star). Hatching, "
+        "and any band on the moment rate, show the ensemble's spread alone.",
+        "map": "Slip from above, with each top edge bold.",
         "posterior": "The posterior of the patch. The result's intervals add an allowance to its spread.",
         "snapshots": "Slip gained in each interval.",
         "fits": "Fits, with each station's distance and azimuth.",
         "fits-surface": "Fits of surface waves, with each station's distance and azimuth.",
         "fits-regional": "Regional fits, with each channel's correlation and time shift.",
+        "gnss": "GNSS offsets. Each panel has its own scale, and vertical motion is drawn northwards.",
+        "insar": "Each track less its ramp, the prediction with its variance reduction, and the residual.",
+        "resolution": "Where static data resolve the slip (1), and where they do not (0).",
         "smoothing": "The smoothing used is marked.",
         "speeds": "The residual for each starting speed, and the moment rate of the best.",
         "plane-search": "Trial planes, and the one chosen (cross).",
@@ -100,10 +116,21 @@ class SlipResult(Result):
         rupture, fits, phases = self.rupture, self.solution.fits, set(self.records.column("phase"))
         body, surface, search = phases & {"P", "SH"}, phases & {"Rayleigh", "Love"}, self.plane_search
         onsets = isinstance(self.solution, methods.OnsetSlip)
+        gnss, insar = ([fit for fit in self.offsets if fit.offsets.kind == kind] for kind in ("gnss", "insar"))
+        sites = {
+            o.site[n]: (o.latitude[n], o.longitude[n]) for o in (fit.offsets for fit in gnss) for n in range(len(o))
+        }
+        slips, rates = (
+            each if each is not None and len(each) > 2 else None for each in (self.slip_samples, self.rate_samples)
+        )
         return {
-            "slip": lambda: plots.plot_slip({"Slip": rupture}, self.records),
+            "slip": lambda: plots.plot_slip({"Slip": rupture}, self.records, slip_samples=slips, rate_samples=rates),
+            "map": lambda: plots.plot_slip_map(rupture, self.records, sites=sites, slip_samples=slips),
+            "gnss": gnss and (lambda: plot_vectors(gnss[0], rupture)),
+            "insar": insar and (lambda: plot_interferograms(insar, rupture)),
+            "resolution": self.offsets and self._draw_resolution,
             "posterior": "plane" in self.bootstrap and (lambda: plots.plot_posterior(self.bootstrap)),
-            "snapshots": lambda: plots.plot_snapshots(rupture),
+            "snapshots": rupture.timed and (lambda: plots.plot_snapshots(rupture)),
             "fits": body and (lambda: plots.plot_fits({"Synthetic": fits}, body)),
             "fits-surface": surface and (lambda: plots.plot_fits({"Synthetic": fits}, surface)),
             "fits-regional": "regional" in phases and (lambda: plots.plot_station_fits(fits)),
@@ -112,6 +139,9 @@ class SlipResult(Result):
             "plane-search": search and (lambda: plots.plot_plane_search({"Plane": search})),
             "section": self.section and self._draw_section,
         }
+
+    def _draw_resolution(self) -> Any:
+        return plot_resolution(self.rupture.fault, np.asarray(self.resolution))
 
     def _draw_scan(self) -> Any:
         scan: Any = self.scan
@@ -129,15 +159,23 @@ class SlipResult(Result):
         super()._write_files(folder)
         near, far = (len({c.station for c in self.records if (c.phase == "regional") == own}) for own in (True, False))
         title = f"Earthquake ({self.evidence} data)"
-        write_fsp(self.rupture, folder / "slip.fsp", self.layers, title=title, stations=(near, far), **self.pulse)
+        static = self.summary().get("gnss_sites", 0), self.summary().get("insar_points", 0)
+        header: dict[str, Any] = self.pulse | {"stations": (near, far), "static": static}
+        write_fsp(self.rupture, folder / "slip.fsp", self.layers, title=title, **header)
+        if self.offsets:
+            table = pd.concat(fit.table() for fit in self.offsets)
+            table.to_csv(folder / "offsets.csv", index=False, float_format="%.8g")
         write_srf(self.rupture, folder / "slip.srf", self.layers, title=title)
 
 
 @checked
 def invert_slip(
-    records: RecordsSpec | Records,
+    records: RecordsSpec | Records | None = None,
     event: "EventSpec | None" = None,
     *,
+    gnss: TableSpec | None = None,
+    insar: Sequence[TableSpec] | TableSpec | None = None,
+    segments: SegmentsSpec | None = None,
     origin: OriginSpec | None = None,
     mechanism: Sequence[float] | None = None,
     magnitude: float | None = None,
@@ -175,16 +213,28 @@ def invert_slip(
     resamples: int = 10,
     seed: int = 0,
 ) -> SlipResult:
-    """Estimate slip in space and time on one fault plane.
+    """Estimate slip in space and time on a fault, from seismograms, GNSS and InSAR.
 
     Below, L, W and T are the usual length, width and duration for the magnitude.
 
     Parameters
     ----------
     records : Records, str, Path or obspy.Stream
-        Records from 30 to 90 degrees away, or from within 7, with responses or `units`.
+        Records from 30 to 90 degrees away, or from within 7, with responses or `units`. Accelerograms and high-rate
+        GNSS are regional records. With `gnss` or `insar` there need be none, and the result then has no times.
     event : Event, or anything that `Event.of` takes
-        It needs an origin, a mechanism, and a magnitude, which sizes the plane and the windows.
+        It needs an origin, a mechanism, and a magnitude, which sizes the plane and the windows. `segments` stand for
+        the mechanism, and static data can find both that and the magnitude.
+    gnss : str, Path or table, optional
+        Offsets: longitude, latitude, east_mm, north_mm, up_mm, east_error_mm, north_error_mm, up_error_mm and,
+        optionally, station; or the same in ``_m``.
+    insar : list, optional
+        Tracks, each a table of longitude, latitude, look_east, look_north, look_up and los_mm (or los_m), which is the
+        displacement along that unit vector. A track may also be a GeoTIFF or NetCDF grid, as `read_insar` takes it.
+    segments : list of mappings, str or Path, optional
+        The fault, in place of one plane through the hypocentre. Each has latitude, longitude, top_km, strike, dip,
+        rake, length_km and width_km, and is placed by the middle of its top edge. Or a GeoJSON trace, as
+        `read_segments` takes it.
     origin, mechanism, magnitude, plane : optional
         In place of the event's, as for `Event.of`. `plane` says which nodal plane, 1 or 2, is the fault.
     method : {"multiwindow", "annealing", "onset", "patch"}, default "multiwindow"
@@ -192,13 +242,14 @@ def invert_slip(
         free onsets with one rake and time function; or the posterior of one ellipse on either nodal plane, for a source
         under about Mw 7. That takes no size, speed or smoothing, and its `rupture` is the most probable patch.
     phases : sequence of str, optional
-        Of "P", "SH", "Rayleigh", "Love" and "regional". By default P and SH, and for annealing the first four.
+        Of "P", "SH", "Rayleigh", "Love" and "regional". By default P and SH, and for annealing the first four; or
+        regional, if all records are.
     length_km, width_km : float, optional
         Of the plane, along strike and down dip. By default a coarse inversion begins at 2.9 L by 1.8 W, grows any side
         that slip reaches, and then cuts the plane to what the records need, with a margin.
     cell_km : float, optional
         Size of a subfault. By default there are about 150, or 220 for regional records or a plane of your own size
-        (170 for an annealing).
+        (170 for an annealing). Segments have 220 with records, and any fault has 400 with static data alone.
     hypocentre_km : (float, float), optional
         Where the hypocentre is, along strike and down dip from the plane's first top corner. In a length or width that
         you give it is by default in the middle, and the plane slides down dip to stay under soft sediment.
@@ -226,13 +277,14 @@ def invert_slip(
     surface_band_hz : (float, float), default (0.004, 0.006)
         The same for Rayleigh and Love waves.
     smoothing : float, optional
-        Weight of the Laplacian, with no unit. By default the one that best predicts stations left out.
+        Weight of the Laplacian, with no unit. By default the one that best predicts stations left out or, for
+        static data alone, the one under which they are most probable.
     first_smoothing : float, optional
         Annealing: the weight while channels are timed and the plane is found. By default `smoothing`, or else 0.3.
     abic : bool, default False
         Multiwindow: smooth in time too, and choose both weights by ABIC.
     data_weights : mapping, optional
-        Multiwindow: a factor on the weight of each phase named.
+        Multiwindow: a factor on the weight of each phase named, and of "gnss" and "insar".
     model : str, Path, table or LayeredModel, default "iasp91"
         Layers at the source and on regional paths, as `layered_model` takes them.
     section : str, Path, list or CrossSection, optional
@@ -240,7 +292,7 @@ def invert_slip(
     min_snr : float, default 3
         Channels with a lower signal-to-noise ratio are left out.
     exclude, inventory, units : optional
-        As for `read_records`.
+        As for `read_records`. `exclude` also takes the names of GNSS sites.
     synthetic : bool, default False
         Label the result as synthetic. A faultbook twin is recognised without it.
     resamples : int, default 10
@@ -253,6 +305,8 @@ def invert_slip(
     SlipResult
         With `moment_nm`, `mw`, `peak_slip_m`, `duration_s`, the centroid and `variance_reduction`. A patch
         adds `length_km`, `width_km`, `stress_drop_mpa`, `rupture_speed_km_s` and the given plane's `plane_probability`.
+        Static data add `static_variance_reduction` and that of each kind. `variance_reduction` is then the mean of
+        those of the records, the GNSS and the InSAR.
 
     References
     ----------
@@ -266,45 +320,53 @@ def invert_slip(
         event = faultbook.Event.of("CMTSOLUTION")
         model = faultbook.invert_slip("raw", event, exclude=["IU.KOWA"])
         model.plot("slip")
+        faultbook.invert_slip(event=event, gnss="gnss.csv", insar=["ascending.csv", "descending.csv"])
     """
     call = Call(locals())
     check(call)
-    if method == "patch":
-        earthquake, waves, layers, posterior, values = invert_patch(call)
-        title, likelier = f"Slip patch of the earthquake of {waves.origin.time.date}", posterior.likelier()
-        likelier = likelier.drop(columns=["offset_along_km", "offset_down_km"])  # They have no allowance.
-        findings = call.findings(
-            title, values, waves.table(), likelier, method, usual=call.settings["magnitude"] <= LARGEST
-        )
-        pulse = {"band_hz": call.settings["band_hz"], "pulse": "cosine"}
-        return SlipResult(
-            findings, earthquake, waves, layers, posterior.best, posterior.samples, None, {}, None, None, pulse
-        )
+    return _static(call) if records is None else _patch(call) if method == "patch" else _kinematic(call)
+
+
+def _title(event: Event, kind: str = "Slip inversion") -> str:
+    return f"{kind} of the earthquake of {event.origin.time.date}"
+
+
+def _static(call: Call) -> SlipResult:
+    event, layers, solution, (samples, slips, _), resolution, values, channels = invert_static(call)
+    calibrated = "static" if call.segments is None else "static-segments"
+    findings = call.findings(_title(event, "Static slip inversion"), values, channels, samples, calibrated)
+    found: dict[str, Any] = {"slip_samples": slips, "offsets": solution.offsets, "resolution": resolution}
+    none = Records(event.origin, ())
+    return SlipResult(findings, event, none, layers, solution, samples, None, {}, None, None, {}, **found)
+
+
+def _patch(call: Call) -> SlipResult:
+    event, waves, layers, posterior, values = invert_patch(call)
+    likelier = posterior.likelier().drop(columns=["offset_along_km", "offset_down_km"])  # They have no allowance.
+    usual = call.settings["magnitude"] <= LARGEST
+    findings = call.findings(_title(event, "Slip patch"), values, waves.table(), likelier, "patch", usual=usual)
+    pulse = {"band_hz": call.settings["band_hz"], "pulse": "cosine"}
+    return SlipResult(findings, event, waves, layers, posterior.best, posterior.samples, None, {}, None, None, pulse)
+
+
+def _kinematic(call: Call) -> SlipResult:
     recipe = Recipe(call)
     problem, search = recipe.settled_problem()
     problem, scan, weight = recipe.smoothed(problem)
     near = scan.best if isinstance(scan, methods.SmoothingScan) else None
-    starts = problem.solve_each(weight, near=near, seed=seed)
+    starts = problem.solve_each(weight, near=near, seed=call.seed)
     solution, waves = min(starts.values(), key=lambda each: each.cost), problem.records
     samples, slips, rates = ensemble(recipe, problem, solution)
-    values = recipe.report(problem, solution, starts)
-    title = f"Slip inversion of the earthquake of {waves.origin.time.date}"
-    usual = not recipe.section and not abic and {*waves.column("phase")} & {"P", "SH", "regional"} == {"P", "SH"}
-    calibrated = "finite-fault" if method == "multiwindow" else method
-    findings = call.findings(title, values, waves.table(), samples, calibrated, usual=usual)
+    values, channels, static = recipe.report(problem, solution, starts), waves.table(), dict[str, Any]()
+    if joint := recipe.joint:
+        static = {"offsets": joint.fits(solution.rupture), "resolution": joint.resolution()}
+        fit, rows = joint.data.report(static["offsets"], solution.variance_reduction)
+        values, channels = values | fit, pd.concat([channels, rows], ignore_index=True)
+        samples = samples.rename(columns={"variance_reduction": "records_variance_reduction"})
+    plain = not (recipe.section or call.abic or joint or recipe.segments)
+    usual = plain and {*waves.column("phase")} & {"P", "SH", "regional"} == {"P", "SH"}
+    calibrated = "finite-fault" if call.method == "multiwindow" else call.method
+    findings = call.findings(_title(recipe.event), values, channels, samples, calibrated, usual=usual)
     costs = {start: each.cost for start, each in starts.items()}
-    return SlipResult(
-        findings,
-        recipe.event,
-        waves,
-        recipe.layers,
-        solution,
-        samples,
-        scan,
-        costs,
-        search,
-        recipe.section,
-        recipe.pulse,
-        slips,
-        rates,
-    )
+    found = solution, samples, scan, costs, search, recipe.section, recipe.pulse, slips, rates
+    return SlipResult(findings, recipe.event, waves, recipe.layers, *found, **static)

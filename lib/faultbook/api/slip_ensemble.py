@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import RegularGridInterpolator
 
 from faultbook import methods
 from faultbook.api.slip_recipe import Recipe
@@ -14,6 +13,7 @@ from faultbook.errors import InputError
 from faultbook.greens import Teleseismic, with_surface_waves
 from faultbook.methods import SlipProblem, SlipSolution
 from faultbook.methods.finite_fault.extent import Extent
+from faultbook.methods.finite_fault.planes import resampled
 from faultbook.records import Records
 from faultbook.source import Mechanism, Rupture
 from faultbook.synthetic import perturbed
@@ -34,21 +34,17 @@ class Members(NamedTuple):
 
 
 def outcome(member: SlipSolution, best: Rupture) -> dict[str, Any]:
-    """A row for `Members.of`. Subfaults are matched by their distances along strike and down dip."""
-    rupture, slips = member.rupture, []
-    for own, wanted in zip(rupture.segments, best.fault.segments, strict=True):
-        plane = own.fault
-        axes = [np.r_[e[0], (e[1:] + e[:-1]) / 2, e[-1]] for e in (plane.down_edges, plane.along_edges)]
-        slip = RegularGridInterpolator(axes, np.pad(own.slip.reshape(plane.shape), 1, "edge"), "linear", False, 0)
-        slips.append(slip(np.c_[wanted.down, wanted.along]))
+    """A row for `Members.of`."""
+    rupture = member.rupture
     rates = np.interp(best.times, rupture.times, rupture.moment_rate, right=0)
-    return member.summary() | {"slips": np.concatenate(slips), "rates": rates}
+    return member.summary() | {"slips": resampled(rupture.fault, rupture.slip, best.fault, 0), "rates": rates}
 
 
 def ensemble(recipe: Recipe, problem: Any, solution: SlipSolution) -> Members:
     """A section or regional Green's functions fix the layers and the subfaults."""
     call, waves = recipe.call, problem.records
     free = not recipe.section and not recipe.plan.regional_band_hz
+    spread_deg = 4 if recipe.joint else 7  # Static data have shown that the plane is about right.
     longer = _longer(recipe, waves) if free and not recipe.extent else (recipe.plan, waves)
 
     def member(counts: np.ndarray, number: int) -> dict[str, Any]:
@@ -57,14 +53,16 @@ def ensemble(recipe: Recipe, problem: Any, solution: SlipSolution) -> Members:
         other.magnitude = recipe.magnitude + rng.normal(0, 0.1)
         other.plan, other.plane = _retimed(plan, rng), recipe.plane._replace(rake=recipe.plane.rake + rng.normal(0, 7))
         if free:
-            fault, rake = methods.jittered(fault, recipe.plane.rake, rng, ceiling_km=recipe.ceiling_km)
+            fault, rake = methods.jittered(
+                fault, recipe.plane.rake, rng, spread_deg=spread_deg, ceiling_km=recipe.ceiling_km
+            )
             other.plane, other.layers = Mechanism(fault.strike, fault.dip, rake), perturbed(recipe.layers, 0.04, rng)
             other.greens = with_surface_waves(Teleseismic(recipe.event.origin, other.layers, core_s=plan.core_s))
         other.extent = recipe.extent and _loosened(recipe.extent, plan.duration_s, rng)
         times = dict(zip(waves.column("station"), counts, strict=True))
         counts, weight = np.array([times[c.station] for c in records]), solution.smoothing * 3 ** rng.uniform(-1, 1)
         try:
-            posed = _started(other.pose(records, fault), problem, solution, rng)
+            posed = _started(other.pose(records, fault, rng), problem, solution, rng)
             return outcome(posed.solve(weight, counts=counts, seed=[call.seed, number, 2]), solution.rupture)
         except InputError:  # No slip fits with these choices.
             return {}

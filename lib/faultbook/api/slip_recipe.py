@@ -8,6 +8,8 @@ import numpy as np
 
 from faultbook import methods
 from faultbook.api.inputs import Call
+from faultbook.api.slip_geodesy import KINDS, Geodesy, given_segments, has_static, laid_out, mechanism_of
+from faultbook.api.slip_joint import Joint
 from faultbook.api.slip_survey import Survey
 from faultbook.earth import cross_section, layered_model
 from faultbook.earth.traveltimes import SURFACE_WAVES
@@ -18,10 +20,13 @@ from faultbook.methods.finite_fault.defaults import SlipPlan, ceiling_km
 from faultbook.methods.finite_fault.extent import Extent
 from faultbook.methods.finite_fault.planes import extent_of, with_extent
 from faultbook.records import Records
-from faultbook.source import Fault, Mechanism, front_times, moment_of
+from faultbook.records.collection import REGIONAL_DEG
+from faultbook.records.near_field import lasting_offsets, prepared
+from faultbook.source import Fault, Mechanism, front_times, moment_of, typical_duration
 
 _METHODS = ("multiwindow", "annealing", "onset", "patch")
-_SUBFAULTS = 150  # On a plane that the records have sized.
+_SUBFAULTS, _SEGMENTS_SUBFAULTS = 150, 220  # On a plane that the records have sized, and on segments.
+_FAR_M = 15e3
 # The keywords that belong to one method, with their defaults.
 _OWN: dict[str, dict[str, Any]] = {
     "multiwindow": {"abic": False, "data_weights": None},
@@ -35,15 +40,17 @@ class Recipe:
 
     def __init__(self, call: Call) -> None:
         self.call, self.anneal, self.onsets = call, call.method == "annealing", call.method == "onset"
-        self.event, raw = call.read("mechanism", "magnitude")
-        self.raw = raw
-        self.plane, self.magnitude = Mechanism(*call.settings["mechanism"]), call.settings["magnitude"]
-        if self.event.plane is None:
-            call.warnings.append(self.event.choice())
-        self.phases = ["P", "SH", *["Rayleigh", "Love"] * self.anneal] if call.phases is None else call.phases
+        static, placed = has_static(call), call.segments is not None
+        self.event, raw = call.read(*["mechanism"] * (not static and not placed), *["magnitude"] * (not static))
+        self.phases = _usual_phases(raw, self.anneal) if call.phases is None else call.phases
         self.section = cross_section(call.section) if call.section else None
         deepest_km = raw.origin.depth_km + (120 if "regional" in self.phases else 40)
         self.layers = self.section.column() if self.section else layered_model(call.model, deepest_km)
+        self.static: Geodesy | None = None
+        self.segments: Fault | None = None
+        self.raw = raw = self._near_field(raw)
+        self.plane = mechanism_of(self.segments) if self.segments else Mechanism(*call.settings["mechanism"])
+        self.magnitude = call.settings["magnitude"]
         self._ground_km, self.ceiling_km = self.layers.water_depth / 1e3, ceiling_km(self.layers, raw.origin)
         if self.section:  # Its wedge is soft, and may slip.
             floor_km = self.section.ceiling_km(raw.origin.depth_km, self.plane.dip)
@@ -51,7 +58,8 @@ class Recipe:
         call.used(call.model, call.section)
 
         quick = [phase for phase in self.phases if phase not in SURFACE_WAVES]
-        survey = Survey(raw, self.plane, self.magnitude, self.layers, quick, self.ceiling_km, call.min_snr)
+        known = self.segments, self.static.extent if self.static else None
+        survey = Survey(raw, self.plane, self.magnitude, self.layers, quick, self.ceiling_km, call.min_snr, *known)
         self._choose_limits(survey)
         self.plan = self._planned(raw)
         self.waves = self.plan.waves(raw, call.min_snr, pick=self.anneal)
@@ -60,8 +68,11 @@ class Recipe:
         self._keep_phases()
         call.weigh(self.waves, self.magnitude)
         call.idle(*["windows"] * self.onsets, *["surface_band_hz"] * (not {*self.phases} & {*SURFACE_WAVES}))
-        if idle := [phase for phase in call.data_weights or () if phase not in self.phases]:
-            call.warnings.append(f"`data_weights` has no effect on {' and '.join(idle)}, which `phases` leaves out.")
+        kinds: list[str] = [own.kind for own in self.static.sets] if self.static else []
+        if idle := [name for name in call.data_weights or () if name not in (*self.phases, *kinds)]:
+            why = "which was not given" if {*idle} & {*KINDS} else "which `phases` leaves out"
+            call.warnings.append(f"`data_weights` has no effect on {' and '.join(idle)}, {why}.")
+        self.joint = Joint(self.static, self.plan.fault) if self.static else None
         self.body: Any = self._body_waves()
         self.greens: Greens = with_surface_waves(self.body)
         if self.plan.regional_band_hz:
@@ -73,18 +84,41 @@ class Recipe:
                 self._trim(survey.needed(self.plan, self.waves, self.greens)[0])
         call.notes["Settings"] = self.plan.without_timing() if self.onsets else str(self.plan)
 
+    def _near_field(self, raw: Records) -> Records:
+        """Settle any static data and segments, and ready the records that are close to the fault."""
+        call, event, measured = self.call, self.event, None
+        if "regional" in self.phases:
+            lasts = typical_duration(event.magnitude or 7.5)
+            raw = prepared(raw, lasts)
+            linear = call.method == "multiwindow" and not call.abic
+            measured = lasting_offsets(raw, lasts) if linear else None
+        segments = given_segments(call, event)
+        if has_static(call) or (measured is not None and len(measured)):
+            self.static = Geodesy(call, event, self.layers, segments, measured)
+            segments = self.static.segments
+        elif event.plane is None and not segments:
+            call.warnings.append(event.choice())
+        self.segments = laid_out(call, event, segments, self.layers, _SEGMENTS_SUBFAULTS) if segments else None
+        if call.segments is not None and self.segments and self.segments.miss > _FAR_M:
+            call.warnings.append(
+                f"The hypocentre is {self.segments.miss / 1e3:.0f} km from the nearest segment. The front is taken "
+                "to leave the nearest point of that one's plane at the origin time."
+            )
+        return raw
+
     def _choose_limits(self, survey: Survey) -> None:
         call, names = self.call, ("length_km", "width_km", "cell_km", "duration_s", "band_hz", "regional_band_hz")
         given = {name: call.settings[name] for name in names} | {"speed_km_s": call.rupture_speed_km_s}
-        call.settings |= (found := survey.limits(given, placed=call.hypocentre_km is not None or call.abic))
+        placed = call.hypocentre_km is not None or call.abic or self.segments is not None
+        call.settings |= (found := survey.limits(given, placed))
         if {"length_km", "width_km"} <= found.keys() and call.cell_km is None and "regional" not in self.phases:
             call.settings["cell_km"] = float(np.sqrt(found["length_km"] * found["width_km"] / _SUBFAULTS))
 
     def _trim(self, extent: Extent) -> None:
-        plan = self.plan
+        plan, extent = self.plan, self.joint.reaching(extent, self.plan) if self.joint else extent
         self.extent = extent = extent._replace(end_s=min(extent.end_s, plan.duration_s))
         self.plan = replace(plan, window_s=plan.window_s * min(2 * extent.end_s / plan.duration_s, 1))
-        where = f"until {extent.end_s:.0f} s" if self.anneal or self.call.abic else extent
+        where = f"until {extent.end_s:.0f} s" if self.anneal or self.call.abic or self.segments else extent
         self.call.notes["Extent"] = f"The records need slip {where}, and no more is allowed. `trim: false` allows all."
 
     def _planned(self, raw: Records) -> SlipPlan:
@@ -109,7 +143,9 @@ class Recipe:
             plan = replace(plan, fault=placed)
             if (top_km := float(placed.locate(0, placed.down_edges[0])[2]) / 1e3) < self.ceiling_km - 1e-6:
                 self.ceiling_km = max(top_km, self._ground_km)
-        call.settings |= dict(zip(sizes, plan.size_km, strict=True)) | {"rupture_speed_km_s": plan.speed_km_s}
+        plan = replace(plan, fault=self.segments) if self.segments else plan
+        call.settings |= {} if self.segments else dict(zip(sizes, plan.size_km, strict=True))
+        call.settings["rupture_speed_km_s"] = plan.speed_km_s
         call.settings |= {name: getattr(plan, name) or None for name in shared}
         return plan
 
@@ -131,12 +167,13 @@ class Recipe:
         trench.prepare(sources, [channel for channel in self.waves if channel.phase in ("P", "SH")])
         return trench
 
-    def pose(self, waves: Records, fault: Fault) -> SlipProblem:
-        """The problem of the method that was asked for."""
+    def pose(self, waves: Records, fault: Fault, rng: np.random.Generator | None = None) -> SlipProblem:
+        """The problem of the method that was asked for. With `rng`, any static data are resampled."""
         call, plan, extent = self.call, self.plan, self.extent
         end_s = extent.end_s if extent else plan.duration_s
-        cells = extent.cells(fault) if extent and not call.abic else None  # Tight edges make ABIC give up smoothing.
-        data, rake, moment = (waves, self.greens, fault), self.plane.rake, moment_of(self.magnitude)
+        tight = not call.abic and not self.segments  # Tight edges make ABIC give up smoothing.
+        cells = extent.cells(fault) if extent and tight else None
+        data, rake, moment = (waves, self._integrated(waves, fault), fault), self.plane.rake, moment_of(self.magnitude)
         if plan.limits:
             shortest, longest = plan.limits.rise_s
             if (
@@ -156,7 +193,17 @@ class Recipe:
         timing = {"onset": front_times(fault, plan.speed_km_s), "windows": plan.windows, "window_s": plan.window_s}
         timing |= {"end_s": end_s, "cells": cells}
         kind = methods.JointProblem if call.abic else methods.MultiWindowProblem
-        return kind(*data, self.layers, rake=rake, weighting="balanced", data_weights=call.data_weights, **timing)
+        timing["data_weights"] = {name: x for name, x in (call.data_weights or {}).items() if name not in KINDS}
+        timing["static"] = self.joint and self.joint.rows(fault, self.layers, rake, rng)
+        return kind(*data, self.layers, rake=rake, weighting="balanced", **timing)
+
+    def _integrated(self, waves: Records, fault: Fault) -> Greens:
+        """Regional stations may be as close as a subfault is large, so each subfault is many points for them."""
+        if not len(near := waves.of_phase("regional")):
+            return self.greens
+        speed_km_s = self.plan.limits.speed_km_s[1] if self.plan.limits else self.plan.speed_km_s
+        whole = methods.over_subfaults(self.greens, near, fault, self.layers, speed_km_s)
+        return ByPhase(dict.fromkeys(self.plan.record_s, self.greens) | {"regional": whole})
 
     @property
     def _base_s(self) -> float:
@@ -229,6 +276,10 @@ class Recipe:
         values |= {"strike": fault.strike, "dip": fault.dip}
         if call.abic:
             values["time_smoothing"] = problem.time_smoothing
+        if len(phases := dict.fromkeys(problem.records.column("phase").tolist())) > 1 and self.joint:
+            for phase in phases:
+                own = [fit for fit in solution.fits if fit.channel.phase == phase]
+                values[f"{phase.lower()}_variance_reduction"] = methods.variance_reduction(own)
         if self.anneal:
             peaks = [each.rupture.slip.max() for each in starts.values()]
             call.notes["Annealing"] = (
@@ -238,7 +289,7 @@ class Recipe:
             speed = values["starting_speed_km_s"] = solution.starting_speed_km_s
             call.notes["Onsets"] = f"The best start is {speed:g} km/s. The triangles are {self._base_s:.1f} s wide."
         call.notes["Slip"] = (
-            f"The moment is {rupture.moment:.2e} N m (Mw {rupture.magnitude:.2f}), and the variance reduction "
+            f"The moment is {rupture.moment:.2e} N m (Mw {rupture.magnitude:.2f}), and the records' variance reduction "
             f"{100 * solution.variance_reduction:.0f} %. Slip peaks at {rupture.slip.max():.2g} m, "
             f"{fault.along[rupture.slip.argmax()] / 1e3:.0f} km along strike from the hypocentre."
         )
@@ -269,7 +320,15 @@ class Recipe:
             )
 
 
+def _usual_phases(raw: Records, anneal: bool) -> list[str]:
+    if len(raw) and raw.column("distance").max() <= REGIONAL_DEG[1]:
+        return ["regional"]
+    return ["P", "SH", *["Rayleigh", "Love"] * anneal]
+
+
 def check(call: Call) -> None:
+    if call.records is None and not has_static(call):
+        raise InputError("There is nothing to invert. Give `records`, `gnss` or `insar`.")
     if call.method not in _METHODS:
         raise unknown("method", call.method, _METHODS)
     for method, defaults in _OWN.items():
@@ -277,6 +336,11 @@ def check(call: Call) -> None:
             if given := [name for name, usual in defaults.items() if call.settings[name] not in (usual, [], {})]:
                 raise InputError(f"{' and '.join(given)} need{'s' * (len(given) == 1)} method: {method}.")
             call.unused(*defaults)
+    if near := "Static data" if has_static(call) else "Segments" if call.segments is not None else "":
+        if call.method != "multiwindow" or call.section:
+            raise InputError(f"{near} need method: multiwindow, in flat layers with no section.")
+        if call.abic and has_static(call) and call.records is not None:
+            raise InputError("abic cannot weigh records and static data together. Leave it out.")
     own_model = not (isinstance(call.model, str) and call.model == "iasp91")
     if call.section and (own_model or call.search_deg or "regional" in (call.phases or [])):
         raise InputError("A section fixes the layers and the strike. It cannot go with model, search_deg or regional.")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 import faultbook as fb
 from faultbook import synthetic
@@ -40,6 +41,7 @@ _SLIP: tuple[str, ...] = (
     "centroid_longitude",
 )
 _SLIP += ("centroid_depth_km", "mean_rake_deg")
+_STATIC = tuple(name for name in _SLIP if not name.endswith("_s"))
 _SHAPE = ("length_km", "width_km", "area_km2", "rise_time_s", "mean_slip_m", "stress_drop_mpa", "rupture_speed_km_s")
 _LINE = ("rupture_azimuth_deg", "rupture_length_km", "rupture_speed_km_s", "duration_s")
 CORRELATION, DOUBLED = "slip_correlation", ("mw_in_twice_the_time", "mw_on_twice_the_length")
@@ -122,8 +124,9 @@ def _slip(method: str, folder: Path, rng: np.random.Generator, number: int) -> T
 def _inverted(source: RandomSource, records: Any, listed: Any, **settings: Any) -> Trial:
     result, rupture = fb.invert_slip(records, listed, **settings), source.rupture
     truth = rupture.summary() | rupture.measures()
-    truth["centroid_time_s"] -= records.origin.time - rupture.fault.origin.time
-    if np.cos(np.radians(source.catalogue["mechanism"].strike - rupture.fault.strike)) < 0:
+    truth["centroid_time_s"] -= result.event.origin.time - rupture.fault.origin.time
+    plane = result.rupture.fault if "gnss" in settings or "insar" in settings else source.catalogue["mechanism"]
+    if not settings.get("segments") and np.cos(np.radians(plane.strike - rupture.fault.strike)) < 0:
         truth["mean_rake_deg"] *= -1  # The plane is listed from its other side.
     return Trial(result, truth, _expected(source))
 
@@ -185,6 +188,50 @@ def _near_source(folder: Path, rng: np.random.Generator, number: int) -> Trial:
     dome = np.maximum(1 - np.hypot(found.fault.along / length, found.fault.down / width) ** 2, 0)
     ours, guess = (_slip_correlation(rupture, found.fault, slip) for slip in (found.slip, dome))
     return Trial(result, truth | {CORRELATION: 1.0}, start | {CORRELATION: guess}, scores={CORRELATION: ours})
+
+
+def _static(on_segments: bool, folder: Path, rng: np.random.Generator, number: int) -> Trial:
+    """GNSS, InSAR and both take turns. The fault is mapped segments, or else the catalogue's plane."""
+    style, kinds = STYLES[number % len(STYLES)], (["gnss"], ["insar"], ["gnss", "insar"])[number % 3]
+    if on_segments:
+        source, segments = synthetic.random_segments(rng.uniform(6.5, 7.9), style, rng)
+    else:
+        source, segments = _source(rng, number, (6.2, 8.2), [(6, 18), (6, 18), (18, 35)]), None
+    given = synthetic.random_offsets(source.rupture, source.model, rng)
+    return static_trial(source, segments, {kind: given[kind] for kind in kinds})
+
+
+def static_trial(source: RandomSource, segments: Any, data: Mapping[str, Any], **settings: Any) -> Trial:
+    result: Any
+    result, truth, start, *_ = _inverted(
+        source, None, source.catalogue, segments=segments, synthetic=True, **data, **settings
+    )
+    if not segments:
+        return Trial(result, truth, start)
+    found, rupture = result.rupture, source.rupture
+    true = np.concatenate([_on_grid(*pair) for pair in zip(rupture.segments, found.fault.segments, strict=True)])
+    dome = np.maximum(1 - (found.fault.distance / found.fault.distance.max()) ** 2, 0)
+    ours, guess = (float(np.corrcoef(true, slip)[0, 1]) for slip in (found.slip, dome))
+    return Trial(result, truth | {CORRELATION: 1.0}, start | {CORRELATION: guess}, scores={CORRELATION: ours})
+
+
+def _on_grid(part: Rupture, onto: Fault) -> np.ndarray:
+    """A segment's slip on the subfaults of another that is nearly the same."""
+    places = (np.mgrid[: onto.shape[0], : onto.shape[1]] + 0.5) * np.divide(part.fault.shape, onto.shape)[:, None, None]
+    return ndimage.map_coordinates(part.slip.reshape(part.fault.shape), places - 0.5, order=1, mode="nearest").ravel()
+
+
+def _joint(folder: Path, rng: np.random.Generator, number: int) -> Trial:
+    """P and SH with GNSS and InSAR, on mapped segments and on the catalogue's plane in turn."""
+    style = STYLES[number // 2 % len(STYLES)]
+    source, segments = (
+        (_source(rng, number // 2, (6.8, 8.0), [(8, 20), (20, 35)]), None)
+        if number % 2
+        else synthetic.random_segments(rng.uniform(6.8, 7.8), style, rng)
+    )
+    records = _teleseismic(folder, rng, source, ["P", "SH"], partial(_all_round, rng, (10, 22)), core=True)
+    static = synthetic.random_offsets(source.rupture, source.model, rng)
+    return _inverted(source, records, source.catalogue, segments=segments, **static)
 
 
 def _slip_correlation(rupture: Rupture, fault: Fault, slip: np.ndarray) -> float:
@@ -355,6 +402,8 @@ METHODS: dict[str, tuple[Callable[..., Trial], tuple[str, ...]]] = {
     "annealing": (partial(_slip, "annealing"), (*_SLIP, *_SHAPE)),
     "onset": (partial(_slip, "onset"), _SLIP[:-1]),
     "patch": (partial(_slip, "patch"), (*_SLIP, *_SHAPE, "strike", "dip", "plane_probability")),
+    "static": (partial(_static, False), _STATIC),
+    "static-segments": (partial(_static, True), (*_STATIC, CORRELATION)),
     "backprojection": (partial(_backprojection, False), _LINE),
     "moment-tensor": (_moment_tensor, ("mw", "moment_nm", "depth_km", "strike", "dip", "rake", "kagan_deg")),
     "directivity": (partial(_directivity, "deconvolution"), _LINE),
@@ -375,6 +424,7 @@ METHODS: dict[str, tuple[Callable[..., Trial], tuple[str, ...]]] = {
 _SIZE = ("mw", "duration_s", "centroid_time_s", "centroid_latitude", "centroid_longitude", "centroid_depth_km")
 FAMILIES: dict[str, tuple[Callable[..., Trial], tuple[str, ...]]] = {
     "near-source": (_near_source, (*_SIZE, "peak_slip_m", CORRELATION)),
+    "joint": (_joint, _SLIP),
     "long-strike-slip": (partial(_LONG.inverted, "multiwindow"), _SIZE),
     "short-noisy": (partial(_SHORT.inverted, "multiwindow"), _SIZE),
     "complex-onset": (partial(_COMPLEX.inverted, "onset"), _SIZE),

@@ -2,6 +2,7 @@
 
 from faultbook.greens.interface import ByPhase, Greens, Receiver
 from faultbook.greens.modes import Modes, prem_modes
+from faultbook.greens.offsets import static_greens
 from faultbook.greens.regional import Regional
 from faultbook.greens.static import static_field
 from faultbook.greens.surface import SurfaceWaves, with_surface_waves
@@ -19,5 +20,6 @@ __all__ = [
     "Trench",
     "prem_modes",
     "static_field",
+    "static_greens",
     "with_surface_waves",
 ]

@@ -20,7 +20,10 @@ from faultbook.methods.finite_fault.patch import PatchPosterior, PatchProblem
 from faultbook.methods.finite_fault.planes import PlaneSearch, grown, jittered, search_plane
 from faultbook.methods.finite_fault.problem import SlipProblem
 from faultbook.methods.finite_fault.solutions import AnnealedSlip, OnsetSlip, SlipSolution, SmoothingScan
+from faultbook.methods.finite_fault.static import OffsetFit, Prior, StaticProblem, StaticSlip
+from faultbook.methods.finite_fault.static_weights import learn_errors
 from faultbook.methods.fits import Fit, variance_reduction
+from faultbook.methods.integration import over_subfaults
 from faultbook.methods.moment_tensor.amplitudes import AmplitudeFit, fit_amplitudes
 from faultbook.methods.moment_tensor.defaults import plan_tensor, tensor_cautions
 from faultbook.methods.moment_tensor.inversion import TensorInversion, TensorSolution, search_tensors
@@ -56,12 +59,14 @@ __all__ = [
     "JointProblem",
     "Limits",
     "MultiWindowProblem",
+    "OffsetFit",
     "OnsetProblem",
     "OnsetSlip",
     "PatchPosterior",
     "PatchProblem",
     "PlaneSearch",
     "PolarityFit",
+    "Prior",
     "Relocation",
     "Slab",
     "SlipProblem",
@@ -69,6 +74,8 @@ __all__ = [
     "SmoothingScan",
     "Snapshot",
     "Stacks",
+    "StaticProblem",
+    "StaticSlip",
     "StressGrid",
     "TensorInversion",
     "TensorSolution",
@@ -91,7 +98,9 @@ __all__ = [
     "impulse_records",
     "intervals",
     "jittered",
+    "learn_errors",
     "offsets_km",
+    "over_subfaults",
     "plan_annealing",
     "plan_directivity",
     "plan_imaging",

@@ -7,6 +7,7 @@ from faultbook.source.formats.coulomb import write_coulomb
 from faultbook.source.formats.fsp import write_fsp
 from faultbook.source.formats.quakeml import write_quakeml
 from faultbook.source.formats.receivers import read_points
+from faultbook.source.formats.segments import read_segments
 from faultbook.source.formats.slip_models import read_slip_model
 from faultbook.source.formats.srf import write_srf
 from faultbook.source.mechanism import Mechanism, from_spherical, magnitude_of, moment_of, moment_tensor
@@ -36,6 +37,7 @@ __all__ = [
     "moment_of",
     "moment_tensor",
     "read_points",
+    "read_segments",
     "read_slip_model",
     "segmented",
     "stress_drop",

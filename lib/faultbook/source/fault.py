@@ -150,6 +150,11 @@ class Fault(Brief):
         return [*map(slice, ends[:-1], ends[1:])]
 
     @property
+    def anchor(self) -> tuple[float, float]:
+        """Latitude and longitude of the point from whose north `strike` is measured."""
+        return self.origin.latitude, self.origin.longitude
+
+    @property
     def miss(self) -> float:
         """Metres from the hypocentre to the nearest point of the fault. It is 0 for a plane laid out around it."""
         *place, out = self.project(self.origin.latitude, self.origin.longitude, self.origin.depth)

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from faultbook.earth.geodesy import from_local, to_local, turn
+from faultbook.earth.geodesy import distance_azimuth, from_local, to_local, turn
 from faultbook.errors import InputError, require_at_most, require_positive
 from faultbook.source.fault import MAX_CELLS, Fault
 from faultbook.source.origin import Origin
@@ -50,11 +50,9 @@ class Segment(Fault):
         down = across * np.cos(dip) + below * np.sin(dip) + self.down_edges[0]
         return along + self.along_edges[[0, -1]].mean(), down, across * np.sin(dip) - below * np.cos(dip)
 
-    def description(self) -> dict[str, float]:
-        """The entry of `segments` that makes it."""
-        sizes = (np.ptp(edges) / 1e3 for edges in (self.along_edges, self.down_edges))
-        values = self.latitude, self.longitude, self.top / 1e3, self.strike, self.dip, self.rake, *sizes
-        return dict(zip(SEGMENT_KEYS, map(float, values), strict=True))
+    @property
+    def anchor(self) -> tuple[float, float]:
+        return self.latitude, self.longitude
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -181,6 +179,15 @@ def segmented(origin: Origin, segments: Sequence[dict[str, float]], cell_km: flo
         along, down, _ = part.project(origin.latitude, origin.longitude, origin.depth)
         parts.append(replace(part, along_edges=edges[0] - along, down_edges=edges[1] - down))
     return joined(parts).divided(cell_km)
+
+
+def described(plane: Fault, rake: float) -> dict[str, float]:
+    """The entry of `segments` that lies where a plane does."""
+    middle, top = plane.along_edges[[0, -1]].mean(), plane.down_edges[0]
+    (latitude, longitude, depth), ahead = plane.locate(middle, top), plane.locate(middle + 100, top)
+    sizes = (np.ptp(edges) / 1e3 for edges in (plane.along_edges, plane.down_edges))
+    values = latitude, longitude, depth / 1e3, distance_azimuth(latitude, longitude, *ahead[:2])[1], plane.dip, rake
+    return dict(zip(SEGMENT_KEYS, map(float, (*values, *sizes)), strict=True))
 
 
 def joined(parts: Sequence[Segment]) -> Fault:

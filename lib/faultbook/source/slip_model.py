@@ -14,7 +14,6 @@ from faultbook.errors import InputError, require_positive
 from faultbook.source.mechanism import Mechanism, magnitude_of, plane_axes
 from faultbook.source.origin import Origin
 from faultbook.source.rupture import Rupture
-from faultbook.source.segments import Segment
 
 Source: TypeAlias = "SlipModel | Rupture | Sequence[Rupture]"
 
@@ -106,8 +105,7 @@ class SlipModel(Brief):
         for rupture in (part for whole in ruptures for part in whole.segments):
             fault, ones = rupture.fault, np.ones(rupture.fault.size)
             latitude, longitude, depth = fault.locate(fault.along, fault.down)
-            anchor = fault if isinstance(fault, Segment) else fault.origin
-            strike = fault.strike + true_north(zero, anchor.latitude, anchor.longitude)
+            strike = fault.strike + true_north(zero, *fault.anchor)
             start, rise = rupture.timing if rupture.timed else (0 * ones, 0 * ones)
             columns.append(
                 (

@@ -58,7 +58,7 @@ def random_source(
     if faulting not in (None, *_FAULTING):
         raise unknown("faulting", faulting, _FAULTING)
     origin, plane = random_origin(depth_km, rng), random_mechanism(depth_km, rng, faulting)
-    model = _crust(depth_km, rng)
+    model = random_crust(depth_km, rng)
     fault = _fault(origin, plane, magnitude, style, rng)
     along, down = (
         2 * (axis - edges[0]) / np.ptp(edges) - 1
@@ -104,7 +104,7 @@ def catalogued(
     }
 
 
-def _crust(depth_km: float, rng: np.random.Generator) -> LayeredModel:
+def random_crust(depth_km: float, rng: np.random.Generator) -> LayeredModel:
     """ak135 with other speeds and thicknesses, under up to 2 km of sediment."""
     rock, cover = perturbed(layered_model("ak135", depth_km + 80), 0.04, rng), rng.uniform(200, 2000)
     sediment = {"thickness": cover, "vp": 4e3, "vs": 2.2e3, "density": 2.3e3, "qp": 400, "qs": 200}

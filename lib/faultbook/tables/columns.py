@@ -70,6 +70,8 @@ def read_table(
     for line, cells in _rows(path, lines, header + 1, delimiter):
         if not any(cells) or cells == heading or cells[0].startswith("```") or cells[0].lower() in _SUMS:
             continue
+        if not rows and re.fullmatch(r"[-=]{4,}", "".join(cells)):  # A rule under the header.
+            continue
         units = [(cells[at], name) for name, at in places.items() if name not in text and at < len(cells)]
         if not rows and any(cell for cell, _ in units) and all(is_unit_of(*pair) for pair in units):
             continue

@@ -22,7 +22,8 @@ from faultbook.methods.windows import (
 )
 from faultbook.records import Records, on_onsets, screen
 from faultbook.records.collection import LONG_PERIOD_HZ
-from faultbook.source import Fault, Mechanism, Origin, subduction_size, typical_duration, typical_size
+from faultbook.source import Fault, Mechanism, Origin, Rupture, subduction_size, typical_duration, typical_size
+from faultbook.source.segments import joins
 
 SURFACE_BAND_HZ = (0.004, 0.006)
 _SURFACE_END_S, _SURFACE_MARGIN_S = 3600.0, 150.0
@@ -106,10 +107,7 @@ class SlipPlan:
         records = Records(rupture.fault.origin, tuple(fit.channel for fit in solution.fits))
         if (gap := records.azimuthal_gap()) > 180:
             found.append(f"The coverage is one-sided: the stations leave a gap of {gap:.0f} degrees.")
-        slip = rupture.slip.reshape(rupture.fault.shape)
-        for edge, name in ((slip[:, [0, -1]], "length_km"), (slip[-1], "width_km")):
-            if edge.max() > 0.5 * slip.max():
-                found.append(f"Slip at the fault's edge is over half of the peak. Try a larger `{name}`.")
+        found += edge_cautions(rupture)
         if rupture.duration(0.85) > 0.85 * self.duration_s:
             found.append("Moment is still being released as the time allowed ends. Try a longer `duration_s`.")
         return found
@@ -124,11 +122,26 @@ class SlipPlan:
         bands = [f"{self.band_hz[0]:.3g} to {self.band_hz[-1]:.3g} Hz{surface}"] * bool(self.record_s)
         if near := self.regional_band_hz:
             bands.append(f"{near[0]:.3g} to {near[-1]:.3g} Hz for regional records")
+        parts = fault.segments
+        count = f"{len(parts)} segments, in {fault.size}" if len(parts) > 1 else f"{fault.shape[1]} x {fault.shape[0]}"
         return (
-            f"{fault.shape[1]} x {fault.shape[0]} subfaults of {fault.cell_length / 1e3:.1f} x "
+            f"{count} subfaults of {fault.cell_length / 1e3:.1f} x "
             f"{fault.cell_width / 1e3:.1f} km; {timing}; all slip within {self.duration_s:.0f} s; "
             f"{', and '.join(bands)}."
         )
+
+
+def edge_cautions(rupture: Rupture) -> list[str]:
+    """Sentences on high slip at an end or a foot of the fault where no other segment goes on."""
+    fault, found = rupture.fault, []
+    high = rupture.slip > 0.5 * rupture.slip.max()
+    high[[own for own, *_ in joins(fault)]] = False
+    for number, (part, cells) in enumerate(zip(fault.segments, fault.blocks, strict=True), 1):
+        own, whose = high[cells].reshape(part.shape), f"segment {number}" if len(fault.segments) > 1 else "the fault"
+        for edge, name in ((own[:, [0, -1]], "length_km"), (own[-1], "width_km")):
+            if edge.any():
+                found.append(f"Slip at {whose}'s edge is over half of the peak. Try a larger `{name}`.")
+    return found
 
 
 def ceiling_km(model: LayeredModel, origin: Origin) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from faultbook.earth.traveltimes import REGIONAL
 from faultbook.methods.finite_fault.multiwindow import MultiWindowProblem
 from faultbook.methods.least_squares import nonnegative_solve
-from faultbook.source import Fault, Rupture, typical_size
+from faultbook.source import Fault, Rupture, Segment, typical_size
 
 _SMOOTHING = 0.2
 # The prices of time, length, width, and depth under the seismogenic zone: what their logarithms add to the misfit's.
@@ -45,12 +45,28 @@ class Extent(NamedTuple):
         inside[np.argmin(np.hypot(fault.along, fault.down))] = True
         return inside
 
+    def joined(self, other: "Extent | None") -> "Extent":
+        """The least that holds both."""
+        along, down = ((min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(self[:2], (other or self)[:2], strict=True))
+        return Extent(along, down, max(self.end_s, (other or self).end_s))
+
+
+def slipped_extent(rupture: Rupture) -> Extent:
+    """The rectangle that holds the hypocentre, and each row and column with a tenth of the most slip."""
+    fault, spans = rupture.fault, []
+    for axis, edges in enumerate((fault.along_edges, fault.down_edges)):
+        slip = rupture.slip.reshape(fault.shape).sum(axis=axis)
+        first, last = np.flatnonzero(slip >= 0.1 * slip.max())[[0, -1]]
+        spans.append((min(float(edges[first]), 0.0), max(float(edges[last + 1]), 0.0)))
+    return Extent(spans[0], spans[1], 0.0)
+
 
 def needed_extent(problem: MultiWindowProblem, magnitude: float, rake: float) -> tuple[Extent, Rupture]:
     """Move the end of slip and each edge inwards in turn, for as long as the misfit rises by less than is saved."""
     fault, step = problem.fault, problem.window_s / 2
     cell, _, window = np.nonzero(problem._allowed)
-    row, column = np.divmod(cell, fault.shape[1])
+    # Segments were drawn by the user, so only their time is trimmed.
+    row, column = (0 * cell, 0 * cell) if isinstance(fault.segments[0], Segment) else np.divmod(cell, fault.shape[1])
     # A pulse is kept if each of its five marks is within the bound on that mark.
     marks = np.array([problem._starts[cell, window] / step + 1, column, -column, row, -row])
     innermost, outermost = marks[:, np.argmin(marks[0])], marks.max(axis=1)

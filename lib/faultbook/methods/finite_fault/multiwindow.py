@@ -16,6 +16,7 @@ from faultbook.greens import Greens
 from faultbook.methods.finite_fault.abic import AbicSurface, abic_surface
 from faultbook.methods.finite_fault.problem import Seed, SlipProblem, laplacian
 from faultbook.methods.finite_fault.solutions import SlipSolution, SmoothingScan
+from faultbook.methods.finite_fault.static import StaticRows
 from faultbook.methods.fits import MAX_SHIFT_S, Fit, channel_weights, retimed, without_misfits
 from faultbook.methods.least_squares import LazyNormal, Matrix, factorised, nonnegative_solve
 from faultbook.methods.synthetics import for_channels, unwrapped_samples
@@ -24,9 +25,11 @@ from faultbook.records import Channel, Records
 from faultbook.records.processing import Band
 from faultbook.source import Fault, PointSources, Rupture
 from faultbook.source.rupture import cosine_pulses
+from faultbook.source.segments import rakes_of
 
 _MAX_UNKNOWNS = 15_000
 _FIRST_SMOOTHING = 3.0
+_ERROR_SHARE, _NUMBERS = 0.2, 10
 _WEIGHTS = tuple(np.geomspace(0.003, 300, 31))
 
 
@@ -52,7 +55,7 @@ class MultiWindowProblem(SlipProblem):
     model : LayeredModel
         The layers at the source, which give the rigidity.
     rake : float
-        The middle of the two directions, in degrees.
+        The middle of the two directions, in degrees. A segment has its own.
     onset : ndarray
         When each subfault may begin to slip, in seconds after the origin, as `front_times` gives them.
     windows : int
@@ -71,6 +74,9 @@ class MultiWindowProblem(SlipProblem):
         Factors on the weights of the phases that it names.
     cells : ndarray of bool, optional
         The subfaults that may slip. By default all may, but never those centred in soft sediment.
+    static : StaticRows, optional
+        Static data to fit as well, from `StaticProblem.as_rows`. They are weighted as if the records' errors had a
+        fifth of their power, spread over ten numbers for each channel, or over as many as the static data have.
 
     References
     ----------
@@ -97,6 +103,7 @@ class MultiWindowProblem(SlipProblem):
         weighting: str = "equal",
         data_weights: Mapping[str, float] | None = None,
         cells: np.ndarray | None = None,
+        static: StaticRows | None = None,
     ) -> None:
         self.data_weights = dict(data_weights or {})
         for phase, weight in self.data_weights.items():
@@ -111,7 +118,7 @@ class MultiWindowProblem(SlipProblem):
         self.records, self.fault, self.onset = records.require(3, "A slip inversion"), fault, onset
         self.window_s, self.weighting = window_s, weighting
         self._rigidity = fault.rigidity(model)
-        self._rakes = (rake - rake_range, rake + rake_range)
+        self._rakes = rakes_of(fault, rake) + np.array([[-rake_range], [rake_range]])
         self._starts = onset[:, None] + window_s / 2 * np.arange(windows)
         self._allowed = np.stack([self._starts + window_s <= (end_s or np.inf)] * 2, axis=1)
         self._allowed[~(fault.seismogenic(model) & (True if cells is None else cells))] = False
@@ -121,6 +128,7 @@ class MultiWindowProblem(SlipProblem):
         free_top = float(fault.locate(0, fault.down_edges[0])[2]) < model.basement_depth + fault.cell_width / 10
         self._pose(laplacian(fault, free_top=free_top))
         self._normal: np.ndarray | None = None
+        self._static = static and static._replace(rows=self._by_pulse(static.rows))
         self._weigh()
 
     def _solve(
@@ -130,11 +138,13 @@ class MultiWindowProblem(SlipProblem):
             return next(self._solutions([smoothing], counts, near))[0]
         weights = self._weights * np.sqrt(counts.astype(float))
         rows = self._rows(weights)
-        matrix = LazyNormal(rows, np.vdot(rows, rows) * self._penalty(smoothing))
+        matrix = LazyNormal(rows, (np.vdot(rows, rows) - self._static_trace) * self._penalty(smoothing))
         return self._solved(matrix, self._right_side(weights), smoothing, weights, near)
 
     def _scan(self, order: Sequence[float], folds: int, seed: int) -> SmoothingScan:
         """ABIC is N log(misfit + roughness) - M log(smoothing^2) + log det(normal matrix), at the solution."""
+        if self._static and not folds:
+            raise InputError("ABIC cannot score an inversion of records and static data together.")
         if folds == 1 or folds < 0:
             raise InputError("A scan needs either no folds or two or more.")
         solutions, scores = [], []
@@ -199,12 +209,31 @@ class MultiWindowProblem(SlipProblem):
             The unknowns are a solution's `amplitudes`, flattened, without the pulses that `end_s` leaves out.
         """
         plain, rhs, _ = self._unsmoothed(None)
-        return np.asarray(plain + np.trace(plain) * self._penalty(smoothing)), rhs
+        return np.asarray(plain + (np.trace(plain) - self._static_trace) * self._penalty(smoothing)), rhs
 
     @property
     def _power(self) -> float:
         """The misfit with no slip."""
         return float(sum(weight**2 * data @ data for weight, data in zip(self._weights, self._data, strict=True)))
+
+    @property
+    def _static_weight(self) -> float:
+        count = max(_NUMBERS * len(self.records), self._static.numbers if self._static else 0)
+        return float(np.sqrt(_ERROR_SHARE * self._power / count))
+
+    @property
+    def _static_trace(self) -> float:
+        """Their part of the normal matrix's trace. The smoothing is scaled to the records' part alone."""
+        return self._static_weight**2 * float(np.vdot(self._static.rows, self._static.rows)) if self._static else 0.0
+
+    def _directions(self) -> np.ndarray:
+        """With axes subfault, component of slip, and rake."""
+        return np.stack([np.cos(np.radians(self._rakes.T)), np.sin(np.radians(self._rakes.T))], axis=1)
+
+    def _by_pulse(self, rows: np.ndarray) -> np.ndarray:
+        """Rows that weigh final slip, as rows that weigh the unknowns."""
+        cell, rake, _ = np.nonzero(self._allowed)
+        return np.einsum("dnc,ncr->dnr", rows.reshape(len(rows), -1, 2), self._directions())[:, cell, rake]
 
     def _pose(self, in_space: sparse.csr_matrix) -> None:
         rough = sparse.kron(in_space, sparse.identity(self._allowed[0].size), "csc")[:, self._allowed.ravel()]
@@ -223,7 +252,7 @@ class MultiWindowProblem(SlipProblem):
         for smoothing in smoothings:
             penalty = self._penalty(smoothing)
             where = penalty.row, penalty.col
-            matrix[where] = plain[where] + np.trace(plain) * penalty.data
+            matrix[where] = plain[where] + (np.trace(plain) - self._static_trace) * penalty.data
             near = self._solved(matrix, rhs, smoothing, weights, near)
             yield near, matrix
 
@@ -248,11 +277,14 @@ class MultiWindowProblem(SlipProblem):
         return plain, self._right_side(weights), weights
 
     def _rows(self, weights: np.ndarray) -> np.ndarray:
-        return np.concatenate([weights[i] * self._kernels[i][1] for i in np.flatnonzero(weights)])
+        static = [self._static_weight * self._static.rows] if self._static else []
+        return np.concatenate([*(weights[i] * self._kernels[i][1] for i in np.flatnonzero(weights)), *static])
 
     def _right_side(self, weights: np.ndarray) -> np.ndarray:
         parts = zip(weights, self._data, self._kernels, strict=True)
-        return np.sum([weight**2 * data @ shapes @ rows for weight, data, (shapes, rows) in parts if weight], 0)
+        pulls = [weight**2 * data @ shapes @ rows for weight, data, (shapes, rows) in parts if weight]
+        static = [self._static_weight**2 * self._static.target @ self._static.rows] if self._static else []
+        return np.sum(pulls + static, 0)
 
     def _abic(self, solution: SlipSolution, matrix: np.ndarray) -> float:
         slip, fits = solution.amplitudes[self._allowed], solution.fits
@@ -294,8 +326,7 @@ class MultiWindowProblem(SlipProblem):
         amplitudes[self._allowed] = slip
         dt = self.window_s / 16
         steps = int((self._starts[self._allowed[:, 0]].max() + self.window_s) / dt) + 2
-        directions = np.array([np.cos(np.radians(self._rakes)), np.sin(np.radians(self._rakes))])
-        rate = directions @ amplitudes @ cosine_pulses(self._starts, self.window_s, dt, steps)
+        rate = self._directions() @ amplitudes @ cosine_pulses(self._starts, self.window_s, dt, steps)
         fits = tuple(
             Fit(channel, channel.window_times(step), data, shapes @ (rows @ slip), weight)
             for channel, step, data, (shapes, rows), weight in zip(

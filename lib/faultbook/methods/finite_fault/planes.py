@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.interpolate import RegularGridInterpolator
 
 from faultbook.display import Brief
 from faultbook.errors import InputError, require_positive
 from faultbook.methods.finite_fault.annealing import AnnealingProblem
 from faultbook.source import Fault, Rupture
 from faultbook.source.mechanism import Mechanism, nudged
+from faultbook.source.segments import Segment, joined
 from faultbook.sweeps import sweep
 
 _LEAST_DIP = 3.0
@@ -139,13 +141,36 @@ def jittered(
     -------
     Fault, float
         The plane and its rake. It is 0.85 to 1.4 times as long and as wide, with a quarter fewer subfaults each way.
+        Segments keep their top edges, and only their dips change.
     """
+    if parts := [part for part in fault.segments if isinstance(part, Segment)]:
+        return joined([replace(part, dip=max(part.dip + rng.normal(0, spread_deg), 1.0)) for part in parts]), rake
     strike, dip, turned = map(float, nudged(Mechanism(fault.strike, fault.dip, rake), rng.normal(0, spread_deg, 3)))
     along, down = (
         np.linspace(edges[0], edges[-1], 1 + max(round(0.75 * count), min(3, count))) * rng.uniform(0.85, 1.4)
         for edges, count in zip((fault.along_edges, fault.down_edges), fault.shape[::-1], strict=True)
     )
     return replace(fault, along_edges=along, down_edges=down).turned(strike, dip, ceiling_km), turned
+
+
+def coarser(fault: Fault, cells: int) -> Fault:
+    """In about so many subfaults, if it has more."""
+    return fault.divided(np.sqrt(fault.areas.sum() / cells) / 1e3) if fault.size > 1.2 * cells else fault
+
+
+def resampled(fault: Fault, values: np.ndarray, onto: Fault, beyond: float | None = None) -> np.ndarray:
+    """Values of one fault's subfaults on those of a like one, matched by distance along strike and down dip.
+
+    Past its edges they are `beyond`, or else those of the edge.
+    """
+    found = []
+    for plane, cells, wanted in zip(fault.segments, fault.blocks, onto.segments, strict=True):
+        axes = [np.r_[e[0], (e[1:] + e[:-1]) / 2, e[-1]] for e in (plane.down_edges, plane.along_edges)]
+        places = np.c_[wanted.down, wanted.along]
+        within = np.clip(places, *np.array([axis[[0, -1]] for axis in axes]).T)
+        own = RegularGridInterpolator(axes, np.pad(values[cells].reshape(plane.shape), 1, "edge"))(within)
+        found.append(own if beyond is None else np.where((within == places).all(axis=1), own, beyond))
+    return np.concatenate(found)
 
 
 def extent_of(fault: Fault) -> dict[str, Any]:

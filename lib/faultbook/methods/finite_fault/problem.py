@@ -208,7 +208,7 @@ def laplacian(fault: Fault, *, free_top: bool = False, free: bool = False) -> sp
     """
     if len(fault.segments) > 1:
         tops = [float(part.locate(0, part.down_edges[0])[2]) for part in fault.segments]
-        free_tops = [free_top and top < min(tops) + fault.cell_width / 10 for top in tops]
+        free_tops = [free_top and top < min(tops) + fault.cell_width / 2 for top in tops]
         each = [laplacian(part, free_top=top, free=free) for part, top in zip(fault.segments, free_tops, strict=True)]
         whole, areas = sparse.block_diag(each, "lil"), fault.areas
         for own, other, step in joins(fault):
