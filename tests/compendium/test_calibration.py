@@ -76,7 +76,7 @@ def test_an_allowance_learnt_on_some_trials_holds_nine_in_ten_of_others_and_the_
 
 
 def test_every_headline_quantity_has_an_allowance_or_an_error_of_its_own():
-    own = {"event_offset_km", "event_depth_offset_km"}
+    own = {"event_offset_km", "event_depth_offset_km", "slip_correlation"}  # The last is a score, with no interval.
     assert {name: set(each) for name, each in allowances().items()} == {
         n: set(q) - own for n, (_, q) in METHODS.items()
     }

@@ -68,6 +68,9 @@ class Geodesy:
     hypocentre with the `sizes` that hold it.
     """
 
+    mechanism: Mechanism
+    magnitude: float
+
     def __init__(
         self, call: Call, event: Event, layers: LayeredModel, segments: Any, measured: pd.DataFrame | None = None
     ) -> None:
