@@ -23,9 +23,9 @@ lint: $(READY)
 lab: $(READY)
 	$(BIN)/jupyter lab --notebook-dir notebooks notebooks/00-start.ipynb
 
-# Copies the figures of each full-size study run in runs/ to figures/.
+# Copies the figures of each full-size study run in runs/ to figures/. FORCE=1 also replaces better ones.
 figures: $(READY)
-	$(BIN)/faultbook figures
+	$(BIN)/faultbook figures $(if $(filter-out 0,$(FORCE)),--force)
 
 # The runs in runs/, the manual and the API as one site in book/. EXAMPLES=1 first runs the method notebooks' examples.
 book: $(READY)
@@ -39,7 +39,7 @@ peers:
 	$(PEERS_PYTHON) -m venv .peers
 	.peers/bin/python -m pip install --quiet --requirement tests/benchmarks/peers.txt
 
-# pyproject.toml names the packages; the lock pins them for every platform, and environment.yml reads the lock.
+# pyproject.toml names the packages; the lock pins them for every platform.
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header --no-annotate \
 		pyproject.toml -o requirements.lock

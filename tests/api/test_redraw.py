@@ -40,7 +40,9 @@ def stored(tmp_path_factory):
     run.evidence = "recorded"
     run.figure(plots.plot_slip({"Inverted": RUPTURE}, records), "slip", "Figure 3. Slip.")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(maps, "from_data_folder", lambda name, _: ([FAULT], "Us") if name == "faults" else ([], ""))
+        patch.setattr(
+            maps, "from_data_folder", lambda name, _: ([FAULT], "Us", "") if name == "faults" else ([], "", "")
+        )
         run.figure(plots.plot_slip_map(RUPTURE), "map", "A map.", "synthetic")
     run.figure(Figure(figsize=(1, 1)), "own", "Made by hand.")
     noted = plots.plot_curves({"A": {"b": {"c": (np.arange(3), np.arange(3))}}})

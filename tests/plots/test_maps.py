@@ -8,7 +8,8 @@ from scipy.io import netcdf_file
 
 from commands import publish
 from faultbook import InputWarning
-from faultbook.compendium import data_folder, fetch
+from faultbook.compendium import data_folder
+from faultbook.compendium.cli import main
 from faultbook.earth import distance_azimuth, read_boundaries, read_lines
 from faultbook.plots import figure_style
 from faultbook.plots.map_furniture import furniture
@@ -47,8 +48,7 @@ def teeth_point(axes):
 def test_fetched_boundaries_have_teeth_towards_the_overriding_plate(centre, real):
     publish(centre, real("maps-global-2021").parent, "maps-global-2021")
     assert "boundaries" not in layers_of(chart(-31, -72).figure)
-    tasks = fetch.study_tasks(fetch.fetchable("maps"), data_folder(), {})
-    assert fetch.fetch(tasks, data_folder(), {"": centre.url}, False) == 0
+    assert main(["fetch", "maps", "--centre", centre.url]) == 0
     trenches = {"Chile": (-31, -72, 90), "Java": (-10, 110, 10), "Japan": (38, 144, 280), "Aleutians": (51, 180, 0)}
     for name, (latitude, longitude, dip_direction) in trenches.items():
         axes, angle = chart(latitude, longitude, 2), np.radians(dip_direction)

@@ -260,7 +260,7 @@ def _fetch(arguments: argparse.Namespace) -> int:
     addresses = dict(text.split("=", 1) if "=" in text else ("", text) for text in arguments.centre)
     if arguments.check:
         named = arguments.networks.split(",") if arguments.networks else []
-        return fetch.check_centres([studies.load_study(name) for name in arguments.studies], named, addresses)
+        return fetch.check_centres([fetch.fetchable(name) for name in arguments.studies], named, addresses)
     own = [f"--{name}" for name in ("origin", "magnitude", "networks", "stations") if vars(arguments)[name] is not None]
     if arguments.studies and own:
         raise InputError(f"{own[0]} is for an earthquake of your own. A study's requests are in data/STUDY/fetch.yaml.")
@@ -269,7 +269,7 @@ def _fetch(arguments: argparse.Namespace) -> int:
     require_positive(stations=arguments.stations)
     given = checked(dict(arguments.p), {"aftershocks": Parameter("dict", None, False)})
     if arguments.studies:
-        root, chosen = arguments.out or studies.data_folder(), map(studies.load_study, dict.fromkeys(arguments.studies))
+        root, chosen = arguments.out or studies.data_folder(), map(fetch.fetchable, dict.fromkeys(arguments.studies))
         tasks = [task for study in chosen for task in fetch.study_tasks(study, root, given)]
     else:
         origin = Origin.of(dict(zip(("time", "latitude", "longitude", "depth_km"), arguments.origin, strict=True)))

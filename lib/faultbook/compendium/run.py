@@ -25,6 +25,8 @@ from faultbook.compendium.parameters import edited_since, from_history
 from faultbook.compendium.report import write_report
 from faultbook.compendium.studies import Study, data_folder, holds_files
 from faultbook.errors import unknown
+from faultbook.methods import Relocation
+from faultbook.plots.maps import ground_of, map_credits
 from faultbook.plots.saving import save_for_run
 from faultbook.records import Bulletin, Records, read_records
 from faultbook.records.exclusion import patterns_in
@@ -115,7 +117,7 @@ class Run:
                 self.lacks(name, folder)
         return {name: folder for name, folder in folders.items() if name not in self._lacking}
 
-    def lacks(self, name: str, folder: Path) -> None:
+    def lacks(self, name: str, folder: Path, why: str = "") -> None:
         """Skip each later cell that begins ``# needs: <name>``, which leaves its claims untested.
 
         Parameters
@@ -124,11 +126,13 @@ class Run:
             Of the set of records.
         folder : Path
             Where they would be.
+        why : str, optional
+            A clause for the report. By default, that the folder is empty.
         """
-        self._lacking[name] = f"there is nothing in `{folder.name}`"
-        self.say(f"Missing data ({name})", f"There is nothing in `{folder.name}`. What needs it is left untested.")
+        self._lacking[name] = why = why or f"there is nothing in `{folder.name}`"
+        self.say(f"Missing data ({name})", f"{why[0].upper()}{why[1:]}. What needs it is left untested.")
 
-    def bears(self, study: Study, step: Any, records: Records) -> bool:
+    def bears(self, study: Study, step: Any, records: Records | Relocation) -> bool:
         """Whether records can bear a step's claims. If not, those are untested, and the run `lacks` the step.
 
         Parameters
@@ -136,8 +140,8 @@ class Run:
         study : Study
         step : str or int
             Its key in the study's ``minimum``.
-        records : Records
-            Those that passed the step's screening.
+        records : Records or Relocation
+            Those that passed the step's screening, or the readings that a relocation used.
 
         Returns
         -------
@@ -145,7 +149,9 @@ class Run:
         """
         if why := study.shortfall(step, records):
             self._lacking[step] = why
-            self.say(f"Too few records ({step})", f"Its claims are untested: {why}. There are {records}.")
+            self.say(
+                f"Too few records ({step})", f"Its claims are untested: {why}. There are {str(records).rstrip('.')}."
+            )
         else:
             self._lacking.pop(step, None)
             self._notes.pop(f"Too few records ({step})", None)
@@ -390,7 +396,9 @@ class Run:
 
     def _save(self, figure: Figure, name: str, caption: str, evidence: str) -> None:
         save_for_run(figure, self.path(f"figures/{name}"), evidence)
+        caption = f"{caption} {map_credits(figure)}".strip()
         self._figures[name] = {"name": name, "caption": caption, "evidence": evidence, "layers": layers_of(figure)}
+        self.used(*(data_folder() / layer["file"] for layer in ground_of(figure) if layer.get("file")))
         self._unstored[name] = figure
         forget_call(self._stage, name)
 
@@ -568,7 +576,7 @@ def start_run(name: str, namespace: dict[str, Any], *, example: bool = False) ->
         run._example, description = write_example(name, run.path("example"), parameters["seed"])
         namespace.update({key: value for key, value in run._example.items() if not parameters[key]})
         run.say("Example (synthetic)", f"No data were given, so this run is on an invented earthquake. {description}")
-    pd.set_option("display.max_rows", 150)
+    pd.set_option("display.max_rows", 150, "display.max_colwidth", 200)
     if shell := get_ipython():
         others = [step for step in shell.input_transformers_post if not isinstance(getattr(step, "__self__", 0), Run)]
         shell.input_transformers_post[:] = [*others, run._unless_lacking]

@@ -1,6 +1,5 @@
 """Where the notebooks, the study files and the records are."""
 
-import os
 import re
 import shutil
 from dataclasses import dataclass
@@ -8,10 +7,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-import platformdirs
-
 from faultbook.display import Brief
 from faultbook.errors import InputError, unknown
+from faultbook.folders import data_folder
 from faultbook.tables import read_text, read_yaml
 
 if TYPE_CHECKING:
@@ -35,12 +33,6 @@ def _shipped() -> Path:
 def home() -> Path:
     """The folder that holds notebooks/ and data/: the working folder or one above it, else the installed one."""
     return next((folder for folder in (Path.cwd(), *Path.cwd().parents) if _is_home(folder)), _shipped())
-
-
-def data_folder() -> Path:
-    """Where recorded data are looked for: FAULTBOOK_DATA, or else a cache of the user's own."""
-    given = os.environ.get("FAULTBOOK_DATA")
-    return Path(given).expanduser().resolve() if given else platformdirs.user_cache_path("faultbook") / "data"
 
 
 def study_names() -> list[str]:

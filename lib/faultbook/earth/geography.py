@@ -1,6 +1,5 @@
 """What is known of the ground in a map's frame: shores, shading and towns, and the layers of the data folder."""
 
-import os
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from importlib.resources import as_file, files
@@ -9,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import platformdirs
 import shapely
 from PIL import Image, ImageDraw
 from scipy.ndimage import binary_erosion, gaussian_filter
@@ -18,6 +16,7 @@ from faultbook.earth.coasts import land
 from faultbook.earth.geodesy import wrap
 from faultbook.earth.map_layers import Grid, read_boundaries, read_grid
 from faultbook.errors import InputError
+from faultbook.folders import data_folder
 from faultbook.remarks import remark
 
 # For each layer, its files in the data folder with their credits. The first that reaches into a frame is taken.
@@ -63,12 +62,6 @@ class Frame(NamedTuple):
     def holds(self, longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
         x = wrap(longitude, self.middle[0])
         return (x >= self.west) & (x <= self.east) & (latitude >= self.south) & (latitude <= self.north)
-
-
-def data_folder() -> Path:
-    """Where recorded data are looked for: FAULTBOOK_DATA, or else a cache of the user's own."""
-    given = os.environ.get("FAULTBOOK_DATA")
-    return Path(given).expanduser().resolve() if given else platformdirs.user_cache_path("faultbook") / "data"
 
 
 @lru_cache(maxsize=16)
@@ -144,15 +137,15 @@ def within(lines: Sequence[np.ndarray], frame: Frame) -> list[np.ndarray]:
     return found
 
 
-def from_data_folder(layer: str, frame: Frame) -> tuple[list[np.ndarray], str]:
-    """A layer's lines in a frame, or the three arrays of its grid, and its credit. There may be none."""
+def from_data_folder(layer: str, frame: Frame) -> tuple[list[np.ndarray], str, str]:
+    """A layer's lines in a frame, or the three arrays of its grid; its credit; and its file. There may be none."""
     for name, credit in SOURCES[layer].items():
         try:
             if (path := data_folder() / name).is_file() and (found := _in_frame(layer, path, frame)):
-                return found, credit or name
+                return found, credit or name, name
         except InputError as error:  # A map comes after the work, which is not to be lost for its sake.
             remark(f"{error} The map is drawn without it.")
-    return [], ""
+    return [], "", ""
 
 
 def _in_frame(layer: str, path: Path, frame: Frame) -> list[np.ndarray]:

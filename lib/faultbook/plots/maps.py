@@ -82,10 +82,10 @@ def _layer(name: str, frame: Frame) -> dict[str, Any]:
         absent = {"name": name, "frame": list(frame), "arrays": [], "credit": ""}
         return min(like, key=lambda layer: np.abs(np.subtract(layer["frame"], frame)).sum(), default=absent)
     suits = {"boundaries": frame.span > _TRENCHES_FROM, "faults": frame.span < _FAULTS_TO}.get(name, True)
-    arrays, credit = from_data_folder(name, frame) if suits else ([], "")
+    arrays, credit, file = from_data_folder(name, frame) if suits else ([], "", "")
     if name == "boundaries" and frame.span < _BOUNDARIES_FROM:
         arrays = [line for line in arrays if line[0, 2]]
-    return {"name": name, "frame": list(frame), "arrays": arrays, "credit": credit}
+    return {"name": name, "frame": list(frame), "arrays": arrays, "credit": credit, "file": file}
 
 
 def _draw_tectonics(axes: Any, origin: Origin, name: str, given: list[np.ndarray], found: list[np.ndarray]) -> None:
@@ -110,6 +110,12 @@ def layers_of(figure: Figure) -> dict[str, str]:
     for name, credit in (layer for each in Furniture.in_figure(figure) for layer in each.layers.items()):
         found.setdefault(name, {})[credit] = None
     return {name: ", ".join(filter(None, credits)) for name, credits in sorted(found.items())}
+
+
+def map_credits(figure: Figure) -> str:
+    """A sentence for a caption, on the layers that its maps found for themselves."""
+    credits = [f"{name}, {credit}" for name, credit in layers_of(figure).items() if credit]
+    return f"Map: {'; '.join(credits)}." if credits else ""
 
 
 def ground_of(figure: Figure) -> list[dict[str, Any]]:
@@ -282,8 +288,9 @@ def plot_setting(
     reach = 0.62 * np.ptp(fault.along_edges)
     middle = origin.to_local(*fault.locate(fault.along.mean(), fault.down.mean())[:2])
     sides = np.array([-1, 1])
-    frame = origin.from_local(middle[0] + reach * sides, middle[1] + 0.72 * reach * sides)
-    wide = origin.from_local(5.5 * reach * sides, 5.5 * reach * sides)
+    across = max(0.72 * reach, 0.56 * np.ptp(origin.to_local(*corners)[1]))
+    frame = origin.from_local(middle[0] + reach * sides, middle[1] + across * sides)
+    wide = origin.from_local(4.2 * reach * sides, 4.2 * reach * sides)
     region = local_map(*sheet.cell("a"), origin, *wide, boundaries=boundaries)
     close = local_map(*sheet.cell("b"), origin, *frame, relief=relief, faults=faults)
     if relief is not None:
