@@ -20,7 +20,7 @@ bulletins:
   tonga2018-bulletin: # The aftershocks to 20 September, and the earlier earthquakes of Global CMT's size since 1976.
     - { origin: events.tonga.origin, radius_deg: 1.5, days: [-0.01, 33], depth_km: [450, 750] }
     - { origin: events.tonga.origin, radius_deg: 1.5, days: [-15570, -0.01], depth_km: [450, 750], magnitude: 5.2 }
-pinned: [scardec-stf]
+pinned: [scardec-stf, picks-fiji-2018]
 catalogues:
   tonga2018-aftershocks/comcat_2018-08-19_2018-09-17.csv: { origin: events.tonga.origin, radius_deg: 3, days: [-0.01, 30] }
 gcmt:

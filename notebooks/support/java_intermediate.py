@@ -290,22 +290,19 @@ def _pole(plane: Mechanism) -> np.ndarray:
 
 # Map layers and their credits
 
-# For each layer: its reader, its file in the data folder, and its credit.
+# For each layer: its reader, its file in the data folder, and its credit. A map finds plate boundaries for itself.
 _LAYERS = {
     "slab": (read_grid, "slab2/sum_slab2_dep_*.grd", "Slab: Hayes et al. (2018)"),
-    "relief": (read_grid, "tectonic-context/gebco_10min_indonesia.nc", "Relief: GEBCO"),
-    "boundaries": (read_lines, "tectonic-context/pb2002_boundaries.geojson", "Plate boundary: Bird (2003)"),
+    "relief": (read_grid, "tectonic-context/gebco_10min_indonesia.nc", "Elevation: GEBCO"),
     "faults": (read_lines, "tectonic-context/bmkg_faults.geojson", "Faults: BMKG"),
 }
 
 
-def map_layers(run: Run, names: Sequence[str] = tuple(_LAYERS)) -> dict[str, Any]:
-    """Those of the named layers that the data folder has, as keywords for a plot."""
-    layers: dict[str, Any] = {}
-    for name in names:
-        read, pattern, _ = _LAYERS[name]
-        if path := run.optional(pattern):
-            layers[name] = read(path)
+def map_layers(run: Run) -> dict[str, Any]:
+    """Those layers that the data folder has, as keywords for a plot."""
+    layers: dict[str, Any] = {
+        name: read(path) for name, (read, file, _) in _LAYERS.items() if (path := run.optional(file))
+    }
     if "slab" in layers:  # Slab2 gives heights, and the plots take depths.
         longitude, latitude, height = layers["slab"]
         layers["slab"] = longitude, latitude, -height

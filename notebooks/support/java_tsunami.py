@@ -161,20 +161,30 @@ def recovery_claims(scores: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def slip_claims(rupture: Rupture, fault: Fault) -> dict[str, Any]:
-    """The paper's statements about the slip, as the notebook defines them. The top row of `fault` marks the trench."""
-    along, down, onset = _peaks(rupture)
+def pattern(rupture: Rupture, fault: Fault) -> dict[str, Any]:
+    """What the paper says of the final slip, as the notebook defines it. The top row of `fault` marks the trench."""
+    along, down, _ = _peaks(rupture)
     own, east = rupture.fault, along < -25e3
     columns, profile = own.along[: own.shape[1]], rupture.slip.reshape(own.shape).max(axis=0)
     gap = profile[(columns < 0) & (columns > along[east].max(initial=-3e5))]
     first_patch = rupture.slip[np.hypot(own.along, own.down) < 20e3]
-    at_trench = east & (down < fault.down.min() + 25e3) & (onset >= 40) & (onset <= 60)
+    return {
+        "first_patch_isolated": np.hypot(along, down).min() < 20e3 and gap.min() < first_patch.max() / 2,
+        "eastern_regions": east.sum(),
+        "nearest_to_trench_km": (down[east].min(initial=np.inf) - fault.down.min()) / 1e3,
+    }
+
+
+def slip_claims(rupture: Rupture, fault: Fault) -> dict[str, Any]:
+    """The paper's statements about the slip in space and time."""
+    found, (along, down, onset) = pattern(rupture, fault), _peaks(rupture)
+    at_trench = (along < -25e3) & (down < fault.down.min() + 25e3)
     return {
         "mw": rupture.magnitude,
         "duration_s": rupture.duration(),
-        "first_patch_isolated": np.hypot(along, down).min() < 20e3 and gap.min() < first_patch.max() / 2,
-        "three_eastern_regions": east.sum() == 3,
-        "trench_patch_at_40_to_60_s": at_trench.any(),
+        "first_patch_isolated": found["first_patch_isolated"],
+        "three_eastern_regions": found["eastern_regions"] == 3,
+        "trench_patch_at_40_to_60_s": (at_trench & (onset >= 40) & (onset <= 60)).any(),
     }
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from faultbook import InputError, Result
 from faultbook.compendium import Run, Study
-from faultbook.earth import LayeredModel, layered_model, read_grid, read_lines, travel_times
+from faultbook.earth import LayeredModel, layered_model, read_grid, travel_times
 from faultbook.methods import Image, SlipSolution, SmoothingScan, Track, follow, variance_reduction
 from faultbook.records import Records, read_catalogue, read_records
 from faultbook.source import Origin, Rupture, magnitude_of
@@ -101,14 +101,9 @@ def map_layers(run: Run, origin: Origin) -> tuple[dict[str, Any], str]:
     """The layers for `plot_setting` that the data folder has, and their credits."""
     layers: dict[str, Any] = {}
     credits = []
-    for name, file, read, credit in (
-        ("boundaries", "pb2002_boundaries.geojson", read_lines, "Plate boundaries: Bird (2003)."),
-        ("faults", "bmkg_faults.geojson", read_lines, "Faults: BMKG."),
-        ("relief", "gebco_10min_indonesia.nc", read_grid, "Relief: GEBCO."),
-    ):
-        if path := _observed(run, f"tectonic-context/{file}"):
-            layers[name] = read(path)
-            credits.append(credit)
+    if path := run.optional("tectonic-context/gebco_10min_indonesia.nc"):
+        layers["relief"] = read_grid(path)
+        credits.append("Elevation: GEBCO.")
     if path := _observed(run, "seismicity/bmkg_java_sulawesi_*.csv") or _observed(run, "seismicity/usgs_palu2018.csv"):
         events = read_catalogue(path).query("magnitude > 4")
         hours = (events["time"] - pd.Timestamp(str(origin.time))).dt.total_seconds() / 3600

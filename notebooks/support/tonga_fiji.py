@@ -15,7 +15,7 @@ from scipy import stats
 
 from faultbook import calibrated_intervals, plots
 from faultbook.compendium import Run, Study, data_folder, holds_files
-from faultbook.earth import read_grid, read_lines
+from faultbook.earth import read_grid
 from faultbook.methods import Haskell, PolarityFit, Relocation, Snapshot, Stacks, offsets_km, zone_extent
 from faultbook.records import Bulletin, Channel, Records, read_catalogue
 from faultbook.source import Mechanism, MomentTensor, Origin, SlipModel, read_slip_model
@@ -64,10 +64,7 @@ def setting_map(run: Run, study: Study) -> tuple[Figure, str]:
     caption = "Figure 1. The two earthquakes, with Global CMT's mechanisms, and the station above them."
     if path := published_file(run, "tectonic-context/gebco_10min_tonga_fiji.nc"):
         layers["relief"] = read_grid(path)
-        caption += " Relief: GEBCO."
-    if path := published_file(run, "tectonic-context/pb2002_boundaries.geojson"):
-        layers["boundaries"] = read_lines(path)
-        caption += " Plate boundaries: Bird (2003)."
+        caption += " Elevation: GEBCO."
     if path := published_file(run, "gcmt/gcmt_*.csv"):
         layers["seismicity"] = read_catalogue(path)
         caption += " Earlier earthquakes: Global CMT."

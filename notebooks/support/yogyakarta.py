@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from faultbook import plots, require_positive, unknown
 from faultbook.compendium import Run, Study, data_folder, holds_files
-from faultbook.earth import LayeredModel, layered_model, read_lines
+from faultbook.earth import LayeredModel, layered_model
 from faultbook.methods import AbicSurface, SlipSolution, TensorSolution, probabilities, tensor_cautions
 from faultbook.records import Records, read_catalogue, read_records
 from faultbook.source import MomentTensor, Origin, Rupture, from_spherical
@@ -51,12 +51,14 @@ def find_recorded(
     if "regional" in folders:
         origins["main"], folders["main"] = Origin.of(study.facts["origin"]), folders["regional"]
     temporary = data_folder() / study.facts["aftershock_records"]
-    for name, given in (aftershocks or {}).items():
+    for name in study.twin["aftershocks"]:
         folder = temporary / name if (temporary / name).is_dir() else temporary
-        if holds_files(folder):
-            origins[name], folders[name] = Origin.of(given), folder
-        else:
+        if not holds_files(folder):
             run.lacks(name, folder)
+        elif name not in (aftershocks := aftershocks or {}):
+            run.lacks(name, folder, f"the origin of {NAMES[name]} is not given in `aftershocks`")
+        else:
+            origins[name], folders[name] = Origin.of(aftershocks[name]), folder
     return origins, folders
 
 
@@ -157,8 +159,6 @@ def setting_map(run: Run, study: Study, shocks: pd.DataFrame | None) -> tuple[Fi
     paper, gcmt = rival_mechanisms(study).values()
     hypocentre = replace(Origin.of(study.facts["origin"]), depth_km=study.facts["published"]["main"]["depth_km"])
     events = {"Saputra et al.": (hypocentre, paper), "Global CMT": (Origin.of(study.facts["gcmt_centroid"]), gcmt)}
-    faults = run.optional("tectonic-context/bmkg_faults.geojson")
-    lines = read_lines(faults) if faults else ()
     caption = (
         f"Figures 1 and 2. The published mechanisms, {paper.kagan(gcmt):.0f} degrees apart, and the temporary network."
     )
@@ -167,9 +167,7 @@ def setting_map(run: Run, study: Study, shocks: pd.DataFrame | None) -> tuple[Fi
     elif path := run.optional("seismicity/usgs_yogyakarta2006.csv"):  # Too rough to judge a claim by.
         shocks = read_catalogue(path)
         caption += " Earthquakes of the following month: USGS."
-    if faults:
-        caption += " Faults: BMKG."
-    return plots.plot_mechanism_map(events, study.twin["temporary"]["stations"], shocks, lines), caption
+    return plots.plot_mechanism_map(events, study.twin["temporary"]["stations"], shocks), caption
 
 
 def mechanism_map(study: Study, origins: Origins, solutions: Mapping[str, TensorSolution]) -> Figure:
@@ -310,13 +308,10 @@ def errata_claims(checks: pd.DataFrame) -> dict[str, float]:
 # Sentences made from the results
 
 
-def describe_data(origins: Origins, truth: Truth | None) -> str:
-    """Where the records came from, and whether an aftershock has none."""
+def describe_data(truth: Truth | None) -> str:
+    """Where the records came from."""
     source = "a synthetic twin, kept in the run's `twin` folder" if truth else "the records in the data folder"
-    text = f"This run uses {source}."
-    if {*NAMES} - {"main", *origins}:
-        text += " Aftershocks with no origin in `aftershocks`, or no records, are left untested."
-    return text
+    return f"This run uses {source}."
 
 
 def describe_search(search: pd.DataFrame, papers_band: str) -> str:

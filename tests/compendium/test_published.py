@@ -1,12 +1,13 @@
 """The studies' use of what others have published: catalogues, picks and slip models."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from faultbook import InputError
 from faultbook.compendium import Run, check_with_catalogues, data_folder, load_study
 from faultbook.methods import relocate_cluster
-from faultbook.source import Origin, magnitude_of
+from faultbook.source import Origin, SlipModel, magnitude_of
 
 PALU = {"origin": load_study("palu").facts["origin"], "mechanism": [348, 57, -15], "moment_nm": 2.48e20}
 
@@ -62,3 +63,19 @@ def test_the_published_picks_match_their_table_and_move_the_mw_7_9_towards_its_f
     reason = "the depth is 643 km, with an interval of 618 to 667, and the USGS's final one is 671"
     request.applymarker(pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason))
     assert spans["picks.fiji.depth_km"][1] > final.depth_km
+
+
+def test_a_slip_model_keeps_its_pattern_on_the_papers_grid():
+    study = load_study("java-tsunami")
+    support, others = study.support(), study.support("others")
+    planted = support.five_patches(study, fault := support.paper_fault(study), 0)
+    moved = others.on_papers_grid(SlipModel.of(planted), fault)
+    assert support.pattern(moved, fault) == pytest.approx(support.pattern(planted, fault))
+    assert moved.slip.sum() == pytest.approx(planted.slip.sum(), rel=0.02)
+
+
+def test_the_three_models_of_java_2006_have_the_sizes_in_their_headers(run, shared):
+    others = load_study("java-tsunami").support("others")
+    models = others.slip_models(run)
+    assert np.array([model.moment for model in models.values()]) == pytest.approx([6.77e20, 3.98e20, 7.94e20], rel=0.01)
+    assert others.usgs_duration(run) == pytest.approx(157, abs=1)

@@ -87,7 +87,7 @@ def test_the_yogyakarta_twin_runs_with_no_data_and_every_claim_is_judged(tmp_pat
     assert results["values"]["paper.kagan_to_gcmt_deg"] == pytest.approx(53, abs=1)
     assert "recorded" not in {figure["evidence"] for figure in results["figures"]}
     numbers = {int(re.search(r"\d+", path.name)[0]) for path in tmp_path.glob("yogyakarta/figures/figure*.pdf")}
-    assert numbers == {1, *range(4, 17)}
+    assert numbers == {1, *range(3, 17)}
     crusts = pd.read_csv(tmp_path / "yogyakarta/joint-models.csv", index_col="regional")
     assert list(crusts.index) == list(load_study("yogyakarta").facts["models"])
     assert crusts["variance"].idxmin() == "Koulakov"  # The twin's own layers are close to it.

@@ -24,7 +24,9 @@ from faultbook.plots.slip import (
     plot_snapshots,
 )
 from faultbook.plots.slip_map import plot_slip_map
+from faultbook.plots.slip_models import plot_slip_models
 from faultbook.plots.smoothing import plot_abic, plot_scan
+from faultbook.plots.stations import plot_stations
 from faultbook.plots.stress import plot_coulomb, plot_displacement
 from faultbook.plots.style import figure_style
 from faultbook.plots.tensors import plot_mechanism_map, plot_mechanism_trials, plot_tensor, plot_tensor_search
@@ -73,10 +75,12 @@ __all__ = [
     "plot_slip",
     "plot_slip_and_aftershocks",
     "plot_slip_map",
+    "plot_slip_models",
     "plot_snapshots",
     "plot_speed_trials",
     "plot_starting_speeds",
     "plot_station_fits",
+    "plot_stations",
     "plot_stress_axes",
     "plot_subevents",
     "plot_tensor",
