@@ -28,7 +28,7 @@ from faultbook.greens.staggered import Incidence
 from faultbook.methods import AnnealingProblem, Limits, bootstrap, search_plane, sweep
 from faultbook.records.processing import Band
 from faultbook.source import Fault
-from faultbook.threads import in_blocks, one_thread
+from faultbook.threads import in_blocks, in_threads, one_thread
 
 FAULT = Fault.plane(ORIGIN, 0, 40, along_km=(-10, 10), width_km=15, cell_km=5)
 
@@ -86,6 +86,7 @@ def test_blas_keeps_one_thread_until_the_last_asker_has_finished():
         between = threads()
         second.__exit__(None, None, None)
         assert (between, threads()) == ({1}, {2})
+        assert (in_threads(lambda _: threads(), range(2)), threads()) == ([{1}, {1}], {2})
 
 
 def test_planes_seeds_and_resamples_give_the_same_numbers_on_one_thread_on_all_and_on_a_cluster(pose, remotely):

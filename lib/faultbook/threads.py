@@ -62,10 +62,11 @@ def each_in_threads(work: Callable[[_Item], _Result], items: Iterable[_Item]) ->
             yield result
         return
     pool = ThreadPoolExecutor(count)
-    try:
-        yield from pool.map(lambda item: as_worker(work, item), items)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with one_thread():  # threadpoolctl heeds only the thread that set a limit first, which a worker may not be.
+        try:
+            yield from pool.map(lambda item: as_worker(work, item), items)
+        finally:
+            pool.shutdown(cancel_futures=True)
 
 
 def each_in_processes(work: Callable[[_Item], _Result], items: list[_Item]) -> Iterator[_Result]:
