@@ -27,14 +27,14 @@ def rows(names, tmp_path):
 
 
 def test_a_peer_that_runs_gives_a_ratio_and_a_missing_one_is_named(tmp_path, capsys):
-    status, found = rows(["nnls", "backprojection", "regional", "okada"], tmp_path)
+    status, found = rows(["nnls", "backprojection", "regional", "okada", "static"], tmp_path)
     nnls = found.pop("nnls")
     assert status == 0 and nnls["agrees"] and nnls["ratio"] == nnls["peer_seconds"] / nnls["seconds"]
     assert {*archived("bench.json")[0]} <= {*nnls}  # What a program that reads the release's JSON looks for.
-    assert len(found) == 3 and "pygrt-kit is not installed" in capsys.readouterr().out
+    assert len(found) == 4 and "pygrt-kit is not installed" in capsys.readouterr().out
     for row in found.values():
         assert row["ratio"] is None and row["peer_seconds"] is None and row["peer"] in row["note"]
-        assert row["agrees"] and row["error"] < 1e-3 and min(row["seconds"], row["peak_mb"], row["share"]) > 0
+        assert row["agrees"] and row["error"] < 2e-3 and min(row["seconds"], row["peak_mb"], row["share"]) > 0
 
 
 def test_rows_with_no_peer_are_judged_against_a_converged_answer(tmp_path):

@@ -42,6 +42,7 @@ ROWS = {
     "nnls": Row(problems.nnls, "float64", 1e-6, "SciPy nnls", 30),
     "regional": Row(problems.regional, "float64", 5e-3, "pygrt-kit", 10),
     "okada": Row(problems.okada, "float64", 1e-6, "Pyrocko okada", 8),
+    "static": Row(problems.static, "float64", 5e-3, "Pyrocko okada"),
     "trench": Row(problems.trench, "cache", 0.05, "Devito", 1.3),
     "annealing": Row(problems.annealing, "float32", 0.05),
     "teleseismic": Row(problems.teleseismic, "float64", 0.01),

@@ -12,6 +12,7 @@ from faultbook.benchmarks import converged
 from faultbook.earth import CrossSection, LayeredModel, distance_azimuth, travel_times
 from faultbook.earth.geodesy import METRES_PER_DEGREE, turn
 from faultbook.greens import Greens, Regional, Teleseismic, static_field
+from faultbook.greens.offsets import rectangle_offsets, static_greens
 from faultbook.greens.regional import forget_passes
 from faultbook.greens.staggered import Incidence
 from faultbook.kernels.anneal import TRIALS
@@ -142,6 +143,28 @@ def okada(scale: float) -> Problem:
         lambda _: 2800.0 * len(points) * len(model.centres),  # About so many operations are in Okada's tables.
         _against(lambda: stress(_quartered(model), 20), 20),
         {"patches": _patches(model), "slip": model.slip_vector, "points": points, "rigidity": 3e10},
+    )
+
+
+def static(scale: float) -> Problem:
+    """Uplift for both directions of slip on 200 rectangles in a half-space. `scale` multiplies the 5,000 points.
+
+    The error is against Okada's closed form, which ours uses only near a rectangle.
+    """
+    fault = Fault.plane(ORIGIN, 30, 40, along_km=(-50, 50), width_km=50, cell_km=5)
+    half_space = LayeredModel(*np.array([[0, 3.4e3 * np.sqrt(3), 3.4e3, 2700, 600, 300]]).T)
+    model, level = SlipModel.of(rupture_on(fault)), np.random.default_rng(0).uniform(-1e5, 1e5, (2, round(5e3 * scale)))
+    points, places = np.stack([*level, 0 * level[0]], axis=1), ORIGIN.from_local(*level)
+
+    def closed_form() -> np.ndarray:
+        shapes, some = np.c_[model.centres, model.strike, model.dip, model.length, model.width], points[::10].copy()
+        return np.stack([rectangle_offsets(shape, some, 0 * some + [0, 0, -1]) for shape in shapes], axis=1)
+
+    return Problem(
+        lambda: static_greens(fault, half_space, *places, (0, 0, 1)),
+        lambda _: 100.0 * len(points) * fault.size,  # About so many operations look one pair up.
+        _against(closed_form, 10),
+        {"patches": _patches(model), "points": points},
     )
 
 
