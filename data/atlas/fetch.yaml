@@ -4,6 +4,7 @@ pinned:
   - tele-peru-2001
   - tele-bolivia-1994
   - palu2018-teleseismic
+  - nearfield-illapel-2015
   - nearfield-gorkha-2015
   - nearfield-parkfield-2004
   - regional-samos-2020

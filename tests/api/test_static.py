@@ -146,7 +146,7 @@ def test_records_on_segments_give_the_times_and_static_data_the_place(bent, tmp_
     source, given = bent
     network = {"count": 7, "distance_deg": [32, 88], "azimuth_deg": [0, 360], "phases": ["P"], "noise_m_s": 1e-7}
     raw = fb.read_records(synthetic.write_twin(tmp_path, [source.rupture], source.model, network, 0), source.catalogue)
-    given = given | {"phases": ["P"], "resamples": 1, "cell_km": 8, "windows": 4, "duration_s": 40, "smoothing": 1}
+    given = given | {"phases": ["P"], "resamples": 1, "cell_km": 8, "windows": 4, "duration_s": 20, "smoothing": 1}
     both, alone = (fb.invert_slip(raw, **given | less) for less in ({}, {"gnss": None, "insar": None}))
     true, values = [part.moment for part in source.rupture.segments], both.summary()
     off = [np.abs(np.subtract([part.moment for part in each.rupture.segments], true)).sum() for each in (both, alone)]

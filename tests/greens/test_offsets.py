@@ -76,3 +76,10 @@ def test_a_sea_is_left_out_and_a_point_on_the_trace_has_a_value():
     sunk, sea = replace(fault, origin=replace(ORIGIN, depth_km=9)), layers((3, 1.5, 0, 1), (0, *ROCK))
     north, east, slip = np.array([0, 4e3, 2e3]), np.array([0, 0, 7e3]), np.ones((4, 2))
     assert np.allclose(motion(sunk, sea, north, east, slip), motion(fault, layers((0, *ROCK)), north, east, slip))
+
+
+def test_a_plane_that_is_tipped_past_the_vertical_is_the_same_plane_from_its_other_side():
+    steep = Fault.plane(ORIGIN, 200, 80, along_km=(-3, 3), width_km=6, cell_km=6)
+    north, east = np.array([1e3, -9e3, 9e4]), np.array([2e3, 4e3, -2e4])
+    tipped = motion(replace(steep, strike=20, dip=100), CRUST, north, east, np.array([[1, -2]]))
+    assert np.allclose(tipped, motion(steep, CRUST, north, east, np.array([[1, 2]])), rtol=1e-5, atol=1e-9)

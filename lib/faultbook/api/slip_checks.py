@@ -54,8 +54,8 @@ def require_unit(problem: StaticProblem, prior: Prior, magnitude: float) -> None
             )
 
 
-def reversed_tracks(problem: StaticProblem, prior: Prior) -> list[bool]:
-    """Which sets fit far better with the other sign. If GNSS does too, it is the rake that is wrong."""
+def misfits_by_sign(problem: StaticProblem, prior: Prior) -> dict[tuple[bool, ...], float]:
+    """The sum of the sets' unexplained shares, by which are reversed: none first, then any tracks, and all the sets."""
     tracks = [own.kind == "insar" for own in problem.sets]
     choices = [*product(*((False, True)[: 1 + track] for track in tracks))]
     choices = [each for each in choices if len(choices) <= 16 or sum(each) in (0, 1, sum(tracks))]
@@ -63,15 +63,21 @@ def reversed_tracks(problem: StaticProblem, prior: Prior) -> list[bool]:
     for flips in (*choices, (True,) * len(tracks)):
         fits = problem._with(flipped(problem.sets, flips)).solve(prior).offsets
         misfits[flips] = sum(np.sum((fit.residual / size_of(fit.offsets)) ** 2) / len(fit.offsets) for fit in fits)
-    best, given = min(misfits, key=misfits.__getitem__), misfits[choices[0]]
-    if misfits[best] > 0.4 * given and misfits[best] > given - 0.4:
-        return [False] * len(tracks)
-    if best not in choices:
+    return misfits
+
+
+def reversed_tracks(sets: Sequence[Offsets], misfits: dict[tuple[bool, ...], float]) -> tuple[bool, ...]:
+    """Which sets fit far better with the other sign. If GNSS does too, it is the rake that is wrong."""
+    best, given = min(misfits, key=misfits.__getitem__), next(iter(misfits))
+    gain = misfits[given] - misfits[best]
+    if misfits[best] > 0.6 * len(sets) or gain < min(0.3, 0.6 * misfits[given]):
+        return given
+    if any(flip and own.kind == "gnss" for own, flip in zip(sets, best, strict=True)):
         raise InputError(
             "The static data fit slip that is opposite to the rake. Check the rake, that the fault dips to the right "
             "of its strike, and the signs of the offsets."
         )
-    return list(best)
+    return best
 
 
 def flipped(sets: Sequence[Offsets], flips: Sequence[bool]) -> list[Offsets]:

@@ -139,6 +139,18 @@ class Geodesy:
         self._excluded = [(name, "gnss", False, "excluded") for name in table["station"][gone]]
         return table[~gone]
 
+    @property
+    def _lead(self) -> Offsets:
+        """The one set that places a first plane, since the others may have the wrong sign. A few sites cannot."""
+        return max(self.sets, key=lambda own: (own.kind == "gnss" and len(own) >= 15, len(own)))
+
+    def _misfits_where_it_lies(self, problem: StaticProblem) -> dict[tuple[bool, ...], float]:
+        """A misplaced plane fits neither sign. The best rectangle does not depend on the sign, and keeps the rake."""
+        found = best_rectangle([self._lead], self.event.origin, self.magnitude, self.mechanism)
+        rake = self.mechanism.rake * np.copysign(1, np.cos(np.radians(found.mechanism.strike - self.mechanism.strike)))
+        fault = found.fault(1.8, 1.5, SUBFAULTS, self._ground_km)
+        return checks.misfits_by_sign(self.problem(list(problem.sets), fault, rake), self.prior)
+
     def _first_fault(self) -> tuple[Fault, str]:
         """A coarse one on which to check the data, and what it rests on."""
         event, magnitude, basis = self.event, self.event.magnitude, "the mechanism"
@@ -153,11 +165,10 @@ class Geodesy:
         self.layers.require_rock(event.origin.depth + 1e-3, "The hypocentre")
         if event.mechanism and magnitude:
             plane = Plane(event.origin, event.mechanism, magnitude)
-        else:  # One set leads, since the others may have the wrong sign. A few sites cannot.
-            lead = max(self.sets, key=lambda own: (own.kind == "gnss" and len(own) >= 15, len(own)))
-            plane = best_rectangle([lead], event.origin, magnitude, event.mechanism)
+        else:
+            plane = best_rectangle([self._lead], event.origin, magnitude, event.mechanism)
             plane = Plane(event.origin, event.mechanism, plane.magnitude) if event.mechanism else plane
-            basis = basis if event.mechanism else lead.name
+            basis = basis if event.mechanism else self._lead.name
         self.mechanism, self.magnitude = plane.mechanism, plane.magnitude
         return plane.fault(*START, SUBFAULTS, self._ground_km), basis
 
@@ -165,7 +176,10 @@ class Geodesy:
         call, problem = self.call, self.problem(roughly_weighed(thinned(self.sets, 400)), fault)
         if self.event.magnitude:
             checks.require_unit(problem, self.prior, self.magnitude)
-        flips = checks.reversed_tracks(problem, self.prior)
+        misfits = checks.misfits_by_sign(problem, self.prior)
+        if self.event.mechanism and not self.segments and min(misfits.values()) > 0.15 * len(self.sets):
+            misfits = min(misfits, self._misfits_where_it_lies(problem), key=lambda each: min(each.values()))
+        flips = checks.reversed_tracks(self.sets, misfits)
         basis = "GNSS" if self.sets[0].kind == "gnss" else basis
         for own in (own for own, flip in zip(self.sets, flips, strict=True) if flip):
             call.alarm(

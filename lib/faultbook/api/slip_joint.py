@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultbook.api.slip_geodesy import Geodesy
+from faultbook.api.slip_plane import ENOUGH
 from faultbook.earth import LayeredModel
 from faultbook.methods import OffsetFit
 from faultbook.methods.finite_fault.defaults import SlipPlan
@@ -16,12 +17,19 @@ from faultbook.source import Fault, Rupture, Segment, front_times
 
 
 class Joint:
-    """Their errors are learnt from them alone, on the fault of the records. Their prior then only damps the slip."""
+    """Their errors and prior are learnt from them alone, on the fault of the records.
+
+    The records may see slip that they miss, so the prior follows their slip only half as closely. If they are few, it
+    only damps the slip.
+    """
 
     def __init__(self, data: Geodesy, fault: Fault) -> None:
         self.data, self._learnt = data, data.learnt(fault, focus=True)
         self._sets, prior = list(self._learnt.problem.sets), self._learnt.prior
-        self._prior = prior._replace(envelope=None, smoothing=min(prior.smoothing, 1))
+        if prior.envelope and sum(map(len, self._sets)) >= ENOUGH:
+            self._prior = prior._replace(envelope=(prior.envelope[0], np.sqrt(prior.envelope[1])))
+        else:
+            self._prior = prior._replace(envelope=None, smoothing=min(prior.smoothing, 1))
         self._problem = data.problem(self._sets, fault)
 
     def reaching(self, extent: Extent, plan: SlipPlan) -> Extent:

@@ -20,7 +20,7 @@ from faultbook.source.segments import described
 
 SIZES = ("length_km", "width_km", "hypocentre_km")
 START, SUBFAULTS = (2.9, 1.8), 200  # Usual lengths and widths, as for records.
-_POOR, _ENOUGH = 0.01, 24  # A plane is moved only if it leaves more than this unexplained, of so many data or more.
+_POOR, ENOUGH = 0.01, 24  # A plane is moved only if it leaves more than this unexplained, of so many data or more.
 _DECISIVE = 5.0  # A difference in the logarithm of the evidence.
 
 
@@ -60,7 +60,7 @@ class PlaneChoice:
         if not tried:
             return self._as_segment(self._turned([best_rectangle(self.sets, event.origin, self.magnitude, None)]), None)
         given = best = self._preferred(tried)
-        free = sum(map(len, self.sets)) >= _ENOUGH and self.call.hypocentre_km is None
+        free = sum(map(len, self.sets)) >= ENOUGH and self.call.hypocentre_km is None
         if free and best.misfit > _POOR:
             best = best.unless(self._surveyed(refined(self.sets, best.plane, self.layers, turn=False)))
         if free and best.misfit > _POOR:

@@ -16,13 +16,18 @@ from faultbook.plots.planes import along_label, draw_plane, name_segments
 from faultbook.plots.sheet import Panels, Sheet, side_bar
 from faultbook.plots.style import BLUE, DECORATION, RED, letter, narrow, shades
 from faultbook.source import Fault, Rupture
+from faultbook.source.segments import flat_centres
 
 
 def _chart(sheet: Sheet, panel: int, rupture: Rupture, fits: Sequence[OffsetFit]) -> Any:
-    """A square map of the data and the slip, with the outline of each segment."""
+    """A square map of the slip and of the data near it, which are at least 70 %, with each segment outlined."""
     origin, moved = rupture.fault.origin, np.array(rupture.fault.centres[:2])[:, rupture.ruptured()]
     points = np.hstack([moved, *([fit.offsets.latitude, fit.offsets.longitude] for fit in fits)])
-    low, high = np.percentile(origin.to_local(*points), [0, 100], axis=1)
+    flat, size = np.array(origin.to_local(*points)), np.linalg.norm(np.ptp(flat_centres(rupture.fault), axis=0))
+    away = np.linalg.norm(flat.T - flat[:, : moved.shape[1]].mean(axis=1), axis=1)
+    low, high = np.percentile(
+        flat[:, away <= max(1.2 * size, np.quantile(away[moved.shape[1] :], 0.7))], [0, 100], axis=1
+    )
     corners = (low + high) / 2 + 0.58 * (high - low).max() * np.array([[-1], [1]])
     chart = local_map(*sheet.cell(panel), origin, *origin.from_local(*corners.T))
     chart.set_autoscale_on(False)
@@ -55,7 +60,7 @@ def _arrows(chart: Any, fault: Fault, vectors: dict[str, tuple[pd.DataFrame, str
     chart.plot(x, y, "o", ms=1.5, color="black", zorder=7, gid=DECORATION)
     key = float(MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(0, longest)[1])
     words: dict[str, Any] = {"labelpos": "S", "labelsep": 0.05, "fontproperties": {"size": "small"}}
-    chart.quiverkey(drawn, 0.18, 0.94, key, _amount(round(key, 6)), color="black", zorder=9, **words)
+    chart.quiverkey(drawn, 0.18, 0.1, key, _amount(round(key, 6)), color="black", zorder=9, **words)
 
 
 @drawing()
@@ -117,7 +122,14 @@ def plot_interferograms(fits: Sequence[OffsetFit], rupture: Rupture, *, ax: Pane
             dots = chart.scatter(
                 *place(rupture.fault.origin, own.latitude, own.longitude), c=values, label="_LOS", **look
             )
-            sheet.colorbar(dots, [chart], "bottom", label="Along the look vector (m)", aspect=18)
+            sheet.colorbar(
+                dots,
+                [chart],
+                "bottom",
+                label="Along the look vector (m)",
+                aspect=18,
+                ticks=MaxNLocator(3, symmetric=True),
+            )
             chart.tick_params(labelleft=narrow() or not number)
             panels.append((chart, title))
     letter(panels)

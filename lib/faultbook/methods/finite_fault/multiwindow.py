@@ -29,7 +29,7 @@ from faultbook.source.segments import rakes_of
 
 _MAX_UNKNOWNS = 15_000
 _FIRST_SMOOTHING = 3.0
-_ERROR_SHARE, _NUMBERS = 0.2, 10
+_ERROR_SHARE, _FEWEST = 0.2, 30
 _WEIGHTS = tuple(np.geomspace(0.003, 300, 31))
 
 
@@ -75,8 +75,8 @@ class MultiWindowProblem(SlipProblem):
     cells : ndarray of bool, optional
         The subfaults that may slip. By default all may, but never those centred in soft sediment.
     static : StaticRows, optional
-        Static data to fit as well, from `StaticProblem.as_rows`. They are weighted as if the records' errors had a
-        fifth of their power, spread over ten numbers for each channel, or over as many as the static data have.
+        Static data to fit as well, from `StaticProblem.as_rows`. Their errors count as much as a fifth of the records'
+        power, or less if they are under 30 numbers.
 
     References
     ----------
@@ -218,7 +218,7 @@ class MultiWindowProblem(SlipProblem):
 
     @property
     def _static_weight(self) -> float:
-        count = max(_NUMBERS * len(self.records), self._static.numbers if self._static else 0)
+        count = max(_FEWEST, self._static.numbers if self._static else 0)
         return float(np.sqrt(_ERROR_SHARE * self._power / count))
 
     @property

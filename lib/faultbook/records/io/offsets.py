@@ -13,7 +13,7 @@ from faultbook.errors import InputError
 from faultbook.records.io.grids import is_grid, read_grids
 from faultbook.records.offsets import COMPONENTS, LOOK
 from faultbook.remarks import listed, remark
-from faultbook.tables import column_names, read_table, read_text
+from faultbook.tables import column_names, find_header, read_table, read_text
 
 TableSpec: TypeAlias = str | Path | pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
@@ -143,6 +143,9 @@ def _columns(given: Any, label: str, lengths: Sequence[str], others: Sequence[st
     if isinstance(given, str | Path):
         path = Path(given).expanduser()
         if not _USGS.search(text := read_text(path)):
+            if find_header(text.split("\n"), _PLACE, _ALIASES) is None:
+                named = ", ".join(f"{name}_mm" for name in lengths)
+                raise InputError(f"{path} has no header line that names longitude and latitude. It also needs {named}.")
             spec: dict[str, Any] = {"text": ["station", *bare], "gaps": wanted, "aliases": _ALIASES}
             return pd.DataFrame(read_table(path, _PLACE, [*wanted, *bare], **spec))
         rows = filter(None, (line.partition("#")[0].split() for line in text.split("\n")))
