@@ -10,7 +10,9 @@ import faultbook as fb
 from faultbook import methods, synthetic
 from faultbook.compendium import load_study
 from faultbook.earth import layered_model
+from faultbook.methods.finite_fault.extent import slipped_extent
 from faultbook.methods.finite_fault.static_noise import flat, whitener
+from faultbook.records.io.offsets import read_gnss
 from faultbook.records.offsets import Offsets
 from faultbook.source import Fault, Origin, Rupture, read_slip_model
 
@@ -134,7 +136,7 @@ def test_the_sparse_whitener_undoes_correlated_noise():
 
 
 def test_a_smoothing_means_the_same_on_subfaults_of_any_size(thrust):
-    sets, prior = [Offsets.of(fb.records.io.offsets.read_gnss(thrust[1]["gnss"]), "a")], methods.Prior(1, 8e3, 20)
+    sets, prior = [Offsets.of(read_gnss(thrust[1]["gnss"]), "a")], methods.Prior(1, 8e3, 20)
     coarse, fine, rough = (
         methods.StaticProblem(sets, thrust[0].fault.divided(km), EARTH, 90).solve(prior._replace(smoothing=x)).rupture
         for km, x in ((3, 20), (1.5, 20), (3, 10))
@@ -178,3 +180,9 @@ def test_gorkha_and_parkfield_from_their_offsets(real):
     assert 5.9 < parkfield.magnitude < 6.1
     assert parkfield.fault.origin.distance_azimuth(*parkfield.centroid[:2])[1] == pytest.approx(320, abs=15)
     assert parkfield.measures()["offset_along_km"] > 5
+
+
+def test_a_plane_keeps_a_second_patch_that_is_near_and_not_one_that_is_far():
+    fault = Fault.plane(ORIGIN, 0, 90, along_km=(-100, 100), width_km=10, cell_km=10)
+    slip = np.isin(fault.along, 1e3 * np.array([-95, 5, 15, 25, 55])) * (1 + (fault.along == 15e3))
+    assert slipped_extent(Rupture.final(fault, fault.rigidity(EARTH), np.c_[slip, 0 * slip])).along == (0, 60e3)

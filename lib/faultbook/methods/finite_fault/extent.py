@@ -52,12 +52,20 @@ class Extent(NamedTuple):
 
 
 def slipped_extent(rupture: Rupture) -> Extent:
-    """The rectangle that holds the hypocentre, and each row and column with a tenth of the most slip."""
+    """The rectangle that holds the hypocentre, and each row and column with a tenth of the most slip.
+
+    It stops at a gap that is longer than the rupture so far. Slip beyond one is usually where no station is near, and
+    mimics errors of the model.
+    """
     fault, spans = rupture.fault, []
     for axis, edges in enumerate((fault.along_edges, fault.down_edges)):
         slip = rupture.slip.reshape(fault.shape).sum(axis=axis)
-        first, last = np.flatnonzero(slip >= 0.1 * slip.max())[[0, -1]]
-        spans.append((min(float(edges[first]), 0.0), max(float(edges[last + 1]), 0.0)))
+        peak, held = int(slip.argmax()), np.flatnonzero(slip >= 0.1 * slip.max())
+        low, high = min(edges[peak], 0.0), max(edges[peak + 1], 0.0)
+        for _ in held:
+            near = held[(edges[held + 1] >= 2 * low - high) & (edges[held] <= 2 * high - low)]
+            low, high = min(edges[near[0]], low), max(edges[near[-1] + 1], high)
+        spans.append((float(low), float(high)))
     return Extent(spans[0], spans[1], 0.0)
 
 
