@@ -17,8 +17,7 @@ from scipy import signal
 
 import faultbook as fb
 from faultbook.earth import travel_times, wrap
-from faultbook.records.near_field import lasting_offsets, prepared
-from faultbook.source import MomentTensor, Origin, typical_duration
+from faultbook.source import MomentTensor, Origin
 
 # Latitude and longitude of the stations whose files do not give them.
 _PLACES = {"RPN": (-27.1267, -109.3344), "PFO": (33.6107, -116.4555), "SUR": (-32.3797, 20.8117)}
@@ -104,11 +103,17 @@ def gorkha(folder: Path) -> dict[str, Any]:
 
 
 def gorkha_static(folder: Path) -> dict[str, Any]:
-    """The offsets in which the high-rate records end."""
-    given = gorkha(folder)
-    event = fb.Event.of(given["event"])
-    raw, lasts = fb.read_records(given["records"], event, units="m"), typical_duration(event.magnitude or 0)
-    return {"gnss": lasting_offsets(prepared(raw, lasts), lasts), "event": event, "model": given["model"]}
+    """The offset of each high-rate record: the mean of its last 10 s, less that of its first second."""
+    given, sites = gorkha(folder), dict[str, dict[str, float]]()
+    for trace in given["records"]:
+        name, second = {"E": "east", "N": "north", "Z": "up"}[trace.stats.channel[-1]], round(1 / trace.stats.delta)
+        first, last = trace.data[:second], trace.data[-10 * second :]
+        site = sites.setdefault(
+            trace.stats.station, {"latitude": trace.stats.sac.stla, "longitude": trace.stats.sac.stlo}
+        )
+        site |= {f"{name}_m": last.mean() - first.mean(), f"{name}_error_m": np.hypot(first.std(), last.std())}
+    gnss = [{"station": name} | site for name, site in sites.items()]
+    return {"gnss": gnss, "event": given["event"], "model": given["model"]}
 
 
 def parkfield(folder: Path) -> dict[str, Any]:

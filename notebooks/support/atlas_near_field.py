@@ -11,7 +11,6 @@ from obspy.geodetics import degrees2kilometers
 import faultbook as fb
 from faultbook import methods
 from faultbook.earth import distance_azimuth
-from faultbook.methods.finite_fault.static import fit_by_kind
 from faultbook.source import Rupture
 
 _MAIN = 0.7  # The main slip is the centre of that which is over this share of the peak.
@@ -31,7 +30,7 @@ def from_wisp_km(rupture: Rupture, folder: Path) -> float:
 def static_fit(rupture: Rupture, static: Any) -> float:
     """The share of a result's static data that any rupture explains, with the best ramps."""
     problem = methods.StaticProblem([fit.offsets for fit in static.offsets], rupture.fault, static.layers, 0)
-    return float(np.mean([*fit_by_kind(problem.fits(rupture)).values()]))
+    return float(np.mean([*methods.fit_by_kind(problem.fits(rupture)).values()]))
 
 
 def dome(rupture: Rupture) -> Rupture:

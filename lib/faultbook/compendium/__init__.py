@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         explore_smoothing,
     )
     from faultbook.compendium.run import Run, start_run
+    from faultbook.compendium.slip_views import explore_slip
     from faultbook.compendium.studies import Study, data_folder, holds_files, load_study
 
 _HOMES = {
@@ -25,6 +26,7 @@ _HOMES = {
     **dict.fromkeys(("Run", "start_run"), "compendium.run"),
     **dict.fromkeys(("Study", "data_folder", "holds_files", "load_study"), "compendium.studies"),
     **{f"explore{view}": "compendium.interactive" for view in ("", "_beams", "_fits", "_rupture", "_smoothing")},
+    "explore_slip": "compendium.slip_views",
 }
 __all__ = [
     "Run",
@@ -35,6 +37,7 @@ __all__ = [
     "explore_beams",
     "explore_fits",
     "explore_rupture",
+    "explore_slip",
     "explore_smoothing",
     "holds_files",
     "load_study",

@@ -20,7 +20,7 @@ from faultbook.methods.finite_fault.patch import PatchPosterior, PatchProblem
 from faultbook.methods.finite_fault.planes import PlaneSearch, grown, jittered, search_plane
 from faultbook.methods.finite_fault.problem import SlipProblem
 from faultbook.methods.finite_fault.solutions import AnnealedSlip, OnsetSlip, SlipSolution, SmoothingScan
-from faultbook.methods.finite_fault.static import OffsetFit, Prior, StaticProblem, StaticSlip
+from faultbook.methods.finite_fault.static import OffsetFit, Prior, StaticProblem, StaticSlip, fit_by_kind
 from faultbook.methods.finite_fault.static_weights import learn_errors
 from faultbook.methods.fits import Fit, variance_reduction
 from faultbook.methods.integration import over_subfaults
@@ -90,6 +90,7 @@ __all__ = [
     "coulomb_section",
     "dominant_polarities",
     "fit_amplitudes",
+    "fit_by_kind",
     "fit_directivity",
     "fit_haskell",
     "follow",

@@ -70,7 +70,17 @@ class OffsetFit(Brief):
 
 
 def fit_by_kind(fits: Sequence[OffsetFit]) -> dict[str, float]:
-    """The variance reduction of each kind of data, with its sets taken together."""
+    """The variance reduction of each kind of data, with its sets taken together.
+
+    Parameters
+    ----------
+    fits : sequence of OffsetFit
+
+    Returns
+    -------
+    dict
+        For "gnss" and "insar", where there are any.
+    """
     found = {}
     for kind in dict.fromkeys(fit.offsets.kind for fit in fits):
         left, whole = np.sum(
