@@ -186,3 +186,12 @@ def test_a_plane_keeps_a_second_patch_that_is_near_and_not_one_that_is_far():
     fault = Fault.plane(ORIGIN, 0, 90, along_km=(-100, 100), width_km=10, cell_km=10)
     slip = np.isin(fault.along, 1e3 * np.array([-95, 5, 15, 25, 55])) * (1 + (fault.along == 15e3))
     assert slipped_extent(Rupture.final(fault, fault.rigidity(EARTH), np.c_[slip, 0 * slip])).along == (0, 60e3)
+
+
+def test_the_mechanism_alone_shows_a_reversed_track_of_a_strike_slip_fault():
+    fault = Fault.plane(ORIGIN, 80, 90, along_km=(-20, 20), width_km=14, cell_km=4)
+    rupture = Rupture.final(fault, fault.rigidity(EARTH), np.tile([-1.5, 0], (fault.size, 1)))
+    track = synthetic.random_offsets(rupture, EARTH, np.random.default_rng(2), points=80)["insar"][0]
+    given = {"origin": ORIGIN, "magnitude": 6.9, "mechanism": [80, 90, 180], "resamples": 1, "cell_km": 5}
+    found = fb.invert_slip(insar=track.eval("los_mm = -los_mm"), hypocentre_km=[30, 10], length_km=60, **given)
+    assert "sign of insar track 1 looks reversed, against the mechanism" in found.warnings[0]

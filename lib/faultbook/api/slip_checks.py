@@ -55,7 +55,11 @@ def require_unit(problem: StaticProblem, prior: Prior, magnitude: float) -> None
 
 
 def misfits_by_sign(problem: StaticProblem, prior: Prior) -> dict[tuple[bool, ...], float]:
-    """The sum of the sets' unexplained shares, by which are reversed: none first, then any tracks, and all the sets."""
+    """The sum of the sets' unexplained shares, by which are reversed: none first, then any tracks, and all the sets.
+
+    The rake is held close, since slip across it can mimic one track of the wrong sign.
+    """
+    problem = replace(problem, known=problem.greens, rake_range=10.0)
     tracks = [own.kind == "insar" for own in problem.sets]
     choices = [*product(*((False, True)[: 1 + track] for track in tracks))]
     choices = [each for each in choices if len(choices) <= 16 or sum(each) in (0, 1, sum(tracks))]

@@ -22,7 +22,6 @@ from faultbook.records.offsets import LOOK, Offsets
 from faultbook.source import Fault, Rupture, moment_of, typical_size
 from faultbook.source.segments import rakes_of
 
-RAKE_RANGE = 45.0
 _ASIDE = 0.35  # The slip expected across the rake, as a share of that along it.
 _MOST_CELLS, _BLOCK = 4000, 2500
 
@@ -152,7 +151,7 @@ class Prior(NamedTuple):
 class StaticProblem(Brief):
     """Static data and a fault, ready to be solved for final slip.
 
-    Each subfault slips within 45 degrees of its rake. The slip m and each track's ramp r minimise::
+    Each subfault slips within `rake_range` of its rake. The slip m and each track's ramp r minimise::
 
         |W (G m + r - d)|^2 + m' Q m
 
@@ -172,6 +171,8 @@ class StaticProblem(Brief):
         Factors on the weights of "gnss" and "insar".
     known : ndarray, optional
         The `greens` of these points on this fault, if they are at hand.
+    rake_range : float, default 45
+        In degrees, and under 90.
 
     References
     ----------
@@ -184,6 +185,7 @@ class StaticProblem(Brief):
     rake: float
     data_weights: Mapping[str, float] | None = None
     known: np.ndarray | None = None
+    rake_range: float = 45.0
 
     def __post_init__(self) -> None:
         size = self.fault.size
@@ -214,7 +216,7 @@ class StaticProblem(Brief):
         """
         matrix, rhs = self._normal
         rhs = rhs if rng is None else rhs + self._pull([rng.normal(size=len(own)) for own in self.sets])
-        directions = slip_directions(rakes_of(self.fault, self.rake), (-RAKE_RANGE, RAKE_RANGE))
+        directions = slip_directions(rakes_of(self.fault, self.rake), (-self.rake_range, self.rake_range))
         matrix = directions.T @ (directions.T @ matrix).T
         matrix += directions.T @ self._precision(prior) @ directions
         amplitudes = nonnegative_solve(np.asarray(matrix), directions.T @ rhs)
