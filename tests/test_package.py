@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -43,7 +44,16 @@ def python(tmp_path):
     return run
 
 
-def test_the_wheel_holds_the_notebooks_and_runs_outside_the_checkout(python, tmp_path):
+def test_the_wheel_holds_the_notebooks_and_runs_outside_the_checkout_with_nowhere_to_cache(
+    python, tmp_path, monkeypatch
+):
+    """A file stands where each cache's folder would go, which stops root as a read-only folder stops others."""
+    for package in tmp_path.glob("site/faultbook/**/__init__.py"):
+        shutil.rmtree(package.with_name("__pycache__"), ignore_errors=True)
+        package.with_name("__pycache__").touch()
+    (tmp_path / "no-home").touch()
+    for name in ("HOME", "XDG_CACHE_HOME", "FAULTBOOK_CACHE", "NUMBA_CACHE_DIR"):
+        monkeypatch.setenv(name, str(tmp_path / "no-home" / name))
     python(COMMAND_LINE, "init", "mine")
     for pattern in ("notebooks/*.ipynb", "notebooks/*/*.ipynb", "notebooks/support/*.py", "data/*.csv", "data/*/*.*"):
         assert all((tmp_path / "mine" / path.relative_to(home())).exists() for path in home().glob(pattern))
