@@ -198,12 +198,11 @@ class Recipe:
         return kind(*data, self.layers, rake=rake, weighting="balanced", **timing)
 
     def _integrated(self, waves: Records, fault: Fault) -> Greens:
-        """Regional stations may be as close as a subfault is large, so each subfault is many points for them."""
-        if not len(near := waves.of_phase("regional")):
+        """Each subfault is as many points as the band and the nearest station need."""
+        if self.onsets:  # The front's speed is not known, and the triangles' width stands for its crossing.
             return self.greens
         speed_km_s = self.plan.limits.speed_km_s[1] if self.plan.limits else self.plan.speed_km_s
-        whole = methods.over_subfaults(self.greens, near, fault, self.layers, speed_km_s)
-        return ByPhase(dict.fromkeys(self.plan.record_s, self.greens) | {"regional": whole})
+        return methods.over_subfaults(self.greens, waves, fault, self.layers, speed_km_s)
 
     @property
     def _base_s(self) -> float:
