@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy import ndimage
 
 from faultbook.earth.traveltimes import REGIONAL
 
@@ -114,7 +114,8 @@ class Channel:
         ndarray
             In the units of `data`, and zero outside the record.
         """
-        return np.nan_to_num(self._spline(times))
+        places = (np.ravel(times) - self.start) / self.dt
+        return ndimage.map_coordinates(self._spline, [places], prefilter=False).reshape(np.shape(times))
 
     def window_times(self, dt: float) -> np.ndarray:
         """Even times that cover the window, for `cut`.
@@ -147,5 +148,6 @@ class Channel:
         return self.at(self.arrival + self.shift + times)
 
     @cached_property
-    def _spline(self) -> CubicSpline:
-        return CubicSpline(self.times, self.data, extrapolate=False)
+    def _spline(self) -> np.ndarray:
+        """The coefficients of its B-splines."""
+        return ndimage.spline_filter1d(self.data)
