@@ -30,8 +30,16 @@ def bent():
 
 
 @pytest.fixture(scope="module")
-def result(bent):
-    return fb.invert_slip(**bent[1], synthetic=True)
+def result(bent, tmp_path_factory):
+    origin, shocks = bent[0].rupture.fault.origin, tmp_path_factory.mktemp("shocks") / "shocks.csv"
+    shocks.write_text(f"time,latitude,longitude\n{origin.time + 600},{origin.latitude + 0.01},{origin.longitude}\n")
+    return fb.invert_slip(**bent[1], aftershocks=shocks, synthetic=True)
+
+
+def test_aftershocks_are_stored_and_drawn_on_the_map(result, tmp_path):
+    drawn = fb.plots.figure_numbers(fb.load(result.write(tmp_path, figures=False)).plot("map"))
+    shock = drawn[drawn["series"].str.contains("Aftershock")]
+    assert shock["y"].tolist() == pytest.approx([result.event.origin.latitude + 0.01])
 
 
 @pytest.fixture(scope="module")

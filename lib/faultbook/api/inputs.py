@@ -35,7 +35,7 @@ _KINDS = {bool: "bool", int: "int", float: "float", str: "str", Sequence[float]:
 _KINDS |= {Sequence[str]: "list[str]", Mapping[str, float]: "dict"}
 _UNDER_WAY: ContextVar[tuple[dict[str, Any], list[str]]] = ContextVar("call")  # Its defaults, and its remarks.
 _FACTS = {"mechanism"}  # They describe the earthquake, whether or not the method needs them.
-_DATA = {"records", "event", "plane", "inventory", "bulletin", "stations", "slip_model", "receiver"}
+_DATA = {"records", "event", "plane", "inventory", "bulletin", "stations", "slip_model", "receiver", "aftershocks"}
 _USUAL = (
     " Each headline interval adds an allowance for the bias and scatter that this misses, learnt on random sources. So "
     "a value that the method gets too low or too high may lie outside its own interval."

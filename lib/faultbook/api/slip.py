@@ -1,7 +1,7 @@
 """`invert_slip`: slip in space and time on a fault."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,7 @@ from faultbook.api.slip_recipe import Recipe, check
 from faultbook.api.slip_static import invert_static
 from faultbook.earth import CrossSection, LayeredModel
 from faultbook.earth.layers import ModelSpec
-from faultbook.plots.offsets import plot_interferograms, plot_resolution, plot_vectors
-from faultbook.records import Records
+from faultbook.records import Records, read_catalogue
 from faultbook.records.io.offsets import TableSpec
 from faultbook.records.io.waveforms import InventorySpec, RecordsSpec
 from faultbook.source import Rupture, write_fsp, write_srf
@@ -60,6 +59,8 @@ class SlipResult(Result):
         Each set of static data, and what the slip predicts.
     resolution : ndarray or None
         For each subfault, the share of the prior's variance that static data remove: 0 for none, and 1 for all.
+    aftershocks : pandas.DataFrame or None
+        Those that were given for the map.
     """
 
     event: Event
@@ -76,6 +77,7 @@ class SlipResult(Result):
     rate_samples: np.ndarray | None = None
     offsets: tuple[methods.OffsetFit, ...] = ()
     resolution: np.ndarray | None = None
+    aftershocks: pd.DataFrame | None = None
 
     _NAME = "finite-fault"
     _HEADLINES = (
@@ -125,9 +127,11 @@ class SlipResult(Result):
         )
         return {
             "slip": lambda: plots.plot_slip({"Slip": rupture}, self.records, slip_samples=slips, rate_samples=rates),
-            "map": lambda: plots.plot_slip_map(rupture, self.records, sites=sites, slip_samples=slips),
-            "gnss": gnss and (lambda: plot_vectors(gnss[0], rupture)),
-            "insar": insar and (lambda: plot_interferograms(insar, rupture)),
+            "map": lambda: plots.plot_slip_map(
+                rupture, self.records, shocks=self.aftershocks, sites=sites, slip_samples=slips
+            ),
+            "gnss": gnss and (lambda: plots.plot_vectors(gnss[0], rupture)),
+            "insar": insar and (lambda: plots.plot_interferograms(insar, rupture)),
             "resolution": self.offsets and self._draw_resolution,
             "posterior": "plane" in self.bootstrap and (lambda: plots.plot_posterior(self.bootstrap)),
             "snapshots": rupture.timed and (lambda: plots.plot_snapshots(rupture)),
@@ -141,7 +145,7 @@ class SlipResult(Result):
         }
 
     def _draw_resolution(self) -> Any:
-        return plot_resolution(self.rupture.fault, np.asarray(self.resolution))
+        return plots.plot_resolution(self.rupture.fault, np.asarray(self.resolution))
 
     def _draw_scan(self) -> Any:
         scan: Any = self.scan
@@ -209,6 +213,7 @@ def invert_slip(
     exclude: Sequence[str] | None = None,
     inventory: InventorySpec | None = None,
     units: str | None = None,
+    aftershocks: str | Path | None = None,
     synthetic: bool = False,
     resamples: int = 10,
     seed: int = 0,
@@ -293,6 +298,8 @@ def invert_slip(
         Channels with a lower signal-to-noise ratio are left out.
     exclude, inventory, units : optional
         As for `read_records`. `exclude` also takes the names of GNSS sites.
+    aftershocks : str or Path, optional
+        A catalogue, as `read_catalogue` takes it. Its earthquakes are drawn on the map, and do not affect the result.
     synthetic : bool, default False
         Label the result as synthetic. A faultbook twin is recognised without it.
     resamples : int, default 10
@@ -324,7 +331,10 @@ def invert_slip(
     """
     call = Call(locals())
     check(call)
-    return _static(call) if records is None else _patch(call) if method == "patch" else _kinematic(call)
+    shocks = None if aftershocks is None else read_catalogue(aftershocks)
+    call.used(aftershocks)
+    found = _static(call) if records is None else _patch(call) if method == "patch" else _kinematic(call)
+    return replace(found, aftershocks=shocks)
 
 
 def _title(event: Event, kind: str = "Slip inversion") -> str:

@@ -13,7 +13,6 @@ from faultbook.errors import InputError
 from faultbook.greens import Teleseismic, with_surface_waves
 from faultbook.methods import SlipProblem, SlipSolution
 from faultbook.methods.finite_fault.extent import Extent
-from faultbook.methods.finite_fault.planes import resampled
 from faultbook.records import Records
 from faultbook.source import Mechanism, Rupture
 from faultbook.synthetic import perturbed
@@ -35,9 +34,7 @@ class Members(NamedTuple):
 
 def outcome(member: SlipSolution, best: Rupture) -> dict[str, Any]:
     """A row for `Members.of`."""
-    rupture = member.rupture
-    rates = np.interp(best.times, rupture.times, rupture.moment_rate, right=0)
-    return member.summary() | {"slips": resampled(rupture.fault, rupture.slip, best.fault, 0), "rates": rates}
+    return member.summary() | methods.slip_and_rate(member.rupture, best)
 
 
 def ensemble(recipe: Recipe, problem: Any, solution: SlipSolution) -> Members:

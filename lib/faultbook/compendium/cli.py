@@ -24,7 +24,7 @@ from faultbook.sweeps import SCHEDULER_VARIABLE, connect
 from faultbook.tables import read_yaml
 
 _PATH_PARAMETERS = {"records", "event", "inventory", "model", "section", "bulletin", "stations", "slip_model", "points"}
-_PATH_PARAMETERS |= {"gnss", "insar", "segments"}
+_PATH_PARAMETERS |= {"gnss", "insar", "segments", "aftershocks"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

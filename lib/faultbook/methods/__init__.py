@@ -17,7 +17,7 @@ from faultbook.methods.finite_fault.defaults import plan_annealing, plan_inversi
 from faultbook.methods.finite_fault.multiwindow import JointProblem, MultiWindowProblem
 from faultbook.methods.finite_fault.onset import OnsetProblem
 from faultbook.methods.finite_fault.patch import PatchPosterior, PatchProblem
-from faultbook.methods.finite_fault.planes import PlaneSearch, grown, jittered, search_plane
+from faultbook.methods.finite_fault.planes import PlaneSearch, grown, jittered, search_plane, slip_and_rate
 from faultbook.methods.finite_fault.problem import SlipProblem
 from faultbook.methods.finite_fault.solutions import AnnealedSlip, OnsetSlip, SlipSolution, SmoothingScan
 from faultbook.methods.finite_fault.static import OffsetFit, Prior, StaticProblem, StaticSlip, fit_by_kind
@@ -113,6 +113,7 @@ __all__ = [
     "search_mechanisms",
     "search_plane",
     "search_tensors",
+    "slip_and_rate",
     "stress_axes",
     "sweep",
     "synthesize",

@@ -10,6 +10,7 @@ from faultbook.plots.imaging import plot_backprojection, plot_speed_trials
 from faultbook.plots.maps import plot_setting
 from faultbook.plots.mechanisms import plot_stress_axes
 from faultbook.plots.numbers import figure_numbers
+from faultbook.plots.offsets import plot_interferograms, plot_resolution, plot_vectors
 from faultbook.plots.onsets import plot_onsets, plot_starting_speeds
 from faultbook.plots.posterior import plot_posterior
 from faultbook.plots.relocation import plot_relocation, plot_residuals
@@ -55,6 +56,7 @@ __all__ = [
     "plot_fits",
     "plot_frames",
     "plot_images",
+    "plot_interferograms",
     "plot_mechanism_map",
     "plot_mechanism_trials",
     "plot_onsets",
@@ -64,6 +66,7 @@ __all__ = [
     "plot_region",
     "plot_relocation",
     "plot_residuals",
+    "plot_resolution",
     "plot_rupture_at",
     "plot_scan",
     "plot_section",
@@ -85,6 +88,7 @@ __all__ = [
     "plot_subevents",
     "plot_tensor",
     "plot_tensor_search",
+    "plot_vectors",
     "plot_wavefield",
     "save_figure",
 ]

@@ -173,6 +173,23 @@ def resampled(fault: Fault, values: np.ndarray, onto: Fault, beyond: float | Non
     return np.concatenate(found)
 
 
+def slip_and_rate(member: Rupture, best: Rupture) -> dict[str, np.ndarray]:
+    """Put one member of an ensemble on the subfaults and the times of the best model, so that all can be drawn on it.
+
+    Parameters
+    ----------
+    member, best : Rupture
+        On like faults. Subfaults are matched by their distances along strike and down dip.
+
+    Returns
+    -------
+    dict
+        `slips` in metres and `rates` in N m/s: a row each of the `slip_samples` and `rate_samples` of `plot_slip`.
+    """
+    rates = np.interp(best.times, member.times, member.moment_rate, right=0)
+    return {"slips": resampled(member.fault, member.slip, best.fault, 0), "rates": rates}
+
+
 def extent_of(fault: Fault) -> dict[str, Any]:
     """The sizes from which `with_extent` makes this fault again."""
     sizes = [float(np.ptp(edges)) / 1e3 for edges in (fault.along_edges, fault.down_edges)]
