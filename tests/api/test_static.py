@@ -36,10 +36,10 @@ def result(bent, tmp_path_factory):
     return fb.invert_slip(**bent[1], aftershocks=shocks, synthetic=True)
 
 
-def test_aftershocks_are_stored_and_drawn_on_the_map(result, tmp_path):
+def test_aftershocks_are_stored_and_drawn_on_the_map(bent, result, tmp_path):
     drawn = fb.plots.figure_numbers(fb.load(result.write(tmp_path, figures=False)).plot("map"))
     shock = drawn[drawn["series"].str.contains("Aftershock")]
-    assert shock["y"].tolist() == pytest.approx([result.event.origin.latitude + 0.01])
+    assert shock["y"].tolist() == pytest.approx([bent[0].rupture.fault.origin.latitude + 0.01])
 
 
 @pytest.fixture(scope="module")

@@ -111,7 +111,7 @@ def _layers(path: Path, aliases: Mapping[str, str]) -> dict[str, _Grid]:
     try:
         import rasterio
     except ImportError:
-        raise InputError(f"Reading the grid {path.name} needs rasterio: pip install 'faultbook[insar]'.") from None
+        raise InputError(f"Reading the grid {path.name} needs rasterio: pip install rasterio.") from None
     found: dict[str, _Grid] = {}
     try:
         with warnings.catch_warnings():
