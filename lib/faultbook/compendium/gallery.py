@@ -13,7 +13,7 @@ from faultbook.store import read_results
 
 FORMAT, INDEX = 1, "index.json"
 _MARK = "<!-- Written by `faultbook figures`. -->"
-_PREVIEW_PX = 1000
+_PREVIEW_PX = 900
 _STRENGTH = ("synthetic", "arithmetic", "recorded")
 
 

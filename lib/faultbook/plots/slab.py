@@ -221,7 +221,7 @@ def plot_slab_sections(
     -------
     Figure
     """
-    sheet, panels = Sheet.grid(ax, len(sections), 2, 2.55, narrow=(1, 2.4), extra=0.2), []
+    sheet, panels = Sheet.grid(ax, len(sections), 2, 2.7, narrow=(1, 2.4), extra=0.2), []
     for i, (name, section) in enumerate(sections.items()):
         axes = sheet.axes(i, xlabel=f"Distance towards {section.azimuth:g}° (km)", aspect=1)
         along, aside = section.offsets(events, shocks)

@@ -101,7 +101,10 @@ def plot_planes(ruptures: Mapping[str, Rupture], *, ax: Panels = None) -> Figure
     (name, first), *rest = ruptures.items()
     most, count, shape = max(rupture.slip.max() for rupture in ruptures.values()), len(ruptures), aspect(first.fault)
     planes, last = ascii_lowercase[:count], ascii_lowercase[count]
-    wide = f"{planes};{last}", [float(np.clip(5.6 / count * shape, 1, 2.5)) + 0.6, 1.9]
+    columns = min(count, 3)
+    rows = [planes[first : first + columns].ljust(columns, ".") for first in range(0, count, columns)]
+    tall = float(np.clip(5.6 / columns * shape, 1, 2.5)) + 0.6
+    wide = ";".join([*rows, last]), [*[tall] * len(rows), 1.9]
     stacked = ";".join(planes + last), [float(np.clip(2.3 * shape, 0.7, 1.8)) + 0.6] * count + [1.75]
     sheet, panels = Sheet(ax, *wide, narrow=stacked), list[tuple[Any, str]]()
     for column, (label, rupture) in enumerate(ruptures.items()):
@@ -111,7 +114,7 @@ def plot_planes(ruptures: Mapping[str, Rupture], *, ax: Panels = None) -> Figure
             axes.set(xlim=panels[0][0].get_xlim(), ylim=panels[0][0].get_ylim())
         if narrow() or not sheet.is_page or column == count - 1:
             side_bar(axes, mesh, label="Slip (m)")
-        if column and sheet.is_page and not narrow():
+        if column % columns and sheet.is_page and not narrow():
             axes.set_ylabel("")
         panels.append((axes, f"{label}: peak {rupture.slip.max():.2g} m"))
     draw_rates(rates := sheet.axes(count), first, {label: (x.times, x.moment_rate) for label, x in rest}, name)

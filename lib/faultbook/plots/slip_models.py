@@ -50,9 +50,8 @@ def plot_slip_models(
     longitude = wrap(longitude, origin.longitude)
     margin = 0.08 * max(np.ptp(latitude), np.ptp(longitude)) * np.array([-1, 1])
     frame = [np.array([each.min(), each.max()]) + margin for each in (latitude, longitude)]
-    columns = 3 if len(models) % 3 == 0 else 2
-    sheet, panels = Sheet.grid(ax, len(models), columns, 0.5 + 4.4 / columns, narrow=(1, 2.6), extra=0.6), []
-    scale: dict[str, Any] = {"cmap": shades("YlOrRd"), "clim": (0, max(model.slip.max() for model in models.values()))}
+    sheet, panels = Sheet.grid(ax, len(models), 2, 2.8, narrow=(1, 2.6), extra=0.6), []
+    scale: dict[str, Any] = {"cmap": shades("magma_r"), "clim": (0, max(model.slip.max() for model in models.values()))}
     for number, (name, model) in enumerate(models.items()):
         axes = local_map(*sheet.cell(number), origin, *frame, relief=relief)
         outlines = np.stack(place(origin, *corners[name]), axis=-1)
