@@ -92,6 +92,8 @@ def run_command(command, shown, centre):
         assert re.search(rf"(?m)^{rest[0]}:", (home() / "Makefile").read_text())
     elif program == "dask":
         assert subprocess.run([sys.executable, "-m", "dask", *rest[:-1], "--help"], capture_output=True).returncode == 0
+    elif program == "pytest":
+        assert f'"{rest[1]}: ' in (home() / "pyproject.toml").read_text()
     elif program == "papermill":
         given = dict(zip(rest[3::3], rest[4::3], strict=True))
         assert cli.checked(given, cli.parameters_of(home() / rest[0]))
