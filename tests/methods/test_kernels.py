@@ -61,7 +61,7 @@ def test_stacks_of_any_length_are_plain_sums_with_and_without_each_station(lengt
     traces = fine.reshape(43, 250, 4).transpose(0, 2, 1).copy()
     each = fine[np.arange(43)[:, None], first[..., None] + 4 * np.arange(length)].astype(float)
     whole = stacks(traces, first, length)
-    np.testing.assert_allclose(whole, each.sum(axis=1), atol=2e-5)
+    np.testing.assert_allclose(whole, each.sum(axis=1), atol=1e-5)
     others = np.sum((each.sum(axis=1, keepdims=True) - each) ** 6, axis=2).T
     np.testing.assert_allclose(energy_without(traces, first, whole, 3), others, rtol=1e-4)
 
