@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,17 +26,13 @@ def _area(power: np.ndarray) -> np.ndarray:
     return 3 + 70 * np.sqrt(power)
 
 
+def _radiators(track: Track) -> dict[str, Any]:
+    colours = {"cmap": shades("viridis"), "vmin": 0, "vmax": track.duration}
+    return colours | {"label": "_Radiators", "edgecolor": "0.2", "lw": 0.3}
+
+
 def _draw_track(axes: Axes, track: Track, changes_km: Sequence[float] = ()) -> None:
-    colours = {
-        "c": track.time,
-        "cmap": shades("viridis"),
-        "label": "_Radiators",
-        "vmin": 0,
-        "vmax": track.duration,
-        "edgecolor": "0.2",
-        "lw": 0.3,
-    }
-    axes.scatter(track.time, track.distance / 1e3, _area(track.power), zorder=3, **colours)  # type: ignore[arg-type]
+    axes.scatter(track.time, track.distance / 1e3, _area(track.power), track.time, zorder=3, **_radiators(track))
     times = np.linspace(0, track.duration, 200)
     for changes, style in [((), "--")] + [(changes_km, "-")] * bool(len(changes_km)):
         start, speeds = track.front(changes)
@@ -95,16 +92,7 @@ def plot_backprojection(
     others = image.inside & ~member & (image.time > 0)
     area.scatter(*spots[:, others], _area(image.power[others]), "0.65", lw=0, zorder=3, label="_Off the track")
     order = np.flatnonzero(member)[np.argsort(-image.power[member])]
-    style = {
-        "cmap": shades("viridis"),
-        "label": "_Radiators",
-        "vmin": 0,
-        "vmax": track.duration,
-        "edgecolor": "0.2",
-        "lw": 0.3,
-        "zorder": 4,
-    }
-    dots = area.scatter(*spots[:, order], _area(image.power[order]), image.time[order], **style)
+    dots = area.scatter(*spots[:, order], _area(image.power[order]), image.time[order], zorder=4, **_radiators(track))
     side_bar(area, dots, label="Time (s); grey is off the track")
 
     run = sheet.axes("b", xlabel="" if sheet.is_page else "Time after the origin (s)")
