@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from faultbook.earth.geography import data_folder
+from faultbook.folders import data_folder
 
 JOBS: dict[str, dict[str, Any]] = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text(encoding="utf-8"))
 # The peak of memory is read from Linux's own record, because getrusage would give the parent's if that is larger.
